@@ -1,0 +1,1 @@
+//! Orthogonal arrays, and the Hadamard and conference matrices beside them.

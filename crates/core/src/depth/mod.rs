@@ -1,0 +1,1 @@
+//! L2 depth and the designs that represent a distribution.

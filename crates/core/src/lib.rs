@@ -1,0 +1,20 @@
+//! The numerical core of evenfill. It knows nothing of Python.
+//!
+//! Every result is the same, bit for bit, on any CPU and with any number of threads. That takes a
+//! fixed lane count and order of summation, no fused multiply-add, `libm` in place of the
+//! platform's `exp`, `ln` and `powf`, and the generator in [`rng`].
+
+pub mod array;
+pub mod depth;
+pub mod error;
+pub mod job;
+pub mod memory;
+pub mod placement;
+pub mod rng;
+pub mod sequence;
+pub mod simd;
+pub mod space;
+
+pub use error::{Error, Result};
+pub use job::Job;
+pub use rng::Rng;

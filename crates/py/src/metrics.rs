@@ -1,0 +1,7 @@
+//! The binding of `evenfill_core::metrics`.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}

@@ -1,0 +1,5 @@
+from collections.abc import Sequence
+
+from evenfill._types import Floats, Ints
+
+def place(levels: Ints, counts: Sequence[int], placement: str, seed: int, out: Floats) -> None: ...

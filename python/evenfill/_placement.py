@@ -1,0 +1,27 @@
+"""From levels to points in the unit cube."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from evenfill import _args, _core
+from evenfill._types import Floats, Ints
+
+
+def check_placement(placement: object, counts: Sequence[int]) -> str:
+    """The name of a placement that suits columns with these level counts."""
+    name = _args.choice("placement", placement, ("center", "random", "edges", "gauss"))
+    odd = next((q for q in counts if q % 2), None)
+    if name == "gauss" and odd is not None:
+        raise ValueError(
+            f"placement='gauss' pairs the levels, so it needs an even number of them, not {odd}; "
+            "use an even number or placement='center'"
+        )
+    return name
+
+
+def place(levels: Ints, counts: Sequence[int], placement: str, seed: int) -> Floats:
+    """Put each level in its cell. Column k has `counts[k]` levels."""
+    points = np.empty(levels.shape)
+    _core.placement.place(np.ascontiguousarray(levels), counts, placement, seed, points)
+    return points
