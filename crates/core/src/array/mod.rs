@@ -1,1 +1,3 @@
 //! Orthogonal arrays, and the Hadamard and conference matrices beside them.
+
+pub mod hypercube;
