@@ -1,0 +1,45 @@
+"""Points together with the names of their columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._types import Floats
+
+
+def table(name: str, values: Any, names: Any = None) -> tuple[Floats, tuple[str, ...]]:
+    """An array, data frame, `Design` or mapping of columns as points, and `names` or its own."""
+    own = own_names(values)
+    if isinstance(values, Mapping):
+        columns = [_args.floats(f"{name}[{key!r}]", column) for key, column in values.items()]
+        if not columns or any(c.ndim != 1 or c.shape != columns[0].shape for c in columns):
+            raise ValueError(f"{name} must map each factor to a column, all of one length")
+        values = np.column_stack(columns)
+    points = _args.points(name, values)
+    return points, labels(own if names is None else names, points.shape[1])
+
+
+def own_names(values: Any) -> list[Any] | None:
+    """The names that a table or a `Space` gives its columns."""
+    if isinstance(values, Mapping):
+        return list(values)
+    names = getattr(values, "columns", None)
+    if names is None:
+        names = getattr(values, "names", None)
+    return None if names is None else list(names)
+
+
+def labels(names: Any, d: int) -> tuple[str, ...]:
+    """One name per column; `x0`, `x1`, ... for None."""
+    if names is None:
+        return tuple(f"x{k}" for k in range(d))
+    if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+        raise TypeError(f"names must be a list with one name per factor, not {_args.show(names)}")
+    texts = tuple(map(str, names))
+    if len(texts) != d:
+        raise ValueError(f"names has {len(texts)} entries for {d} factors; give one name for each")
+    return texts

@@ -1,0 +1,93 @@
+"""From runs in any order and units to a coded design and its mirrored pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from evenfill._types import Floats
+
+_SAME_LEVEL = 1e-3
+"""Values count as one level if they differ by less than this share of the gap to the next."""
+
+_WAY_OUT = "use all the runs of definitive_screening(d), in any order and units"
+
+
+@dataclass(frozen=True)
+class Halves:
+    """A response split over the mirrored pairs, `y(x) = even(x) + odd(x)`.
+
+    `rows` has one run of each pair, and `weight` is the variance of a run over that of the row's
+    `odd` or `even`. The centre, if it was run, is a row whose `odd` is 0.
+    """
+
+    rows: Floats
+    odd: Floats
+    even: Floats
+    weight: Floats
+    repeat_squares: float
+    repeat_df: int
+
+
+def code(design: Floats, names: Sequence[str]) -> Floats:
+    """Each column's levels as -1, 0 and +1. A constant column is all 0."""
+    return np.column_stack([_code_column(*pair) for pair in zip(design.T, names, strict=True)])
+
+
+def _code_column(column: Floats, name: str) -> Floats:
+    values = np.unique(column)
+    if len(values) > 3:
+        # Runs that passed through a file may have been rounded in more than one way.
+        gaps = np.diff(values / np.abs(values).max())
+        cuts = np.sort(np.argsort(gaps)[-2:])
+        if np.delete(gaps, cuts).sum() > _SAME_LEVEL * gaps[cuts].min():
+            raise ValueError(
+                f"design has {len(values)} different values for factor {name!r}, but a screening "
+                f"design is a fold-over with a low, a middle and a high level; {_WAY_OUT}"
+            )
+        values = values[[*cuts, -1]]
+    codes = {1: [0.0], 2: [-1.0, 1.0], 3: [-1.0, 0.0, 1.0]}[len(values)]
+    return np.array(codes)[np.searchsorted(values, column)]
+
+
+def split(coded: Floats, y: Floats, names: Sequence[str]) -> Halves:
+    """Pair each run with its mirror image. Repeated runs are averaged."""
+    groups: dict[bytes, list[int]] = {}
+    levels = coded.astype(np.int8)
+    for index, row in enumerate(levels):
+        groups.setdefault(row.tobytes(), []).append(index)
+    first, odd, even, weight = [], [], [], []
+    # Sorted, so that the order of the runs has no say in ties.
+    for key in sorted(groups):
+        runs = groups[key]
+        mirror_key = (-levels[runs[0]]).tobytes()
+        mirror = groups.get(mirror_key)
+        if mirror is None:
+            raise ValueError(_no_mirror(coded, runs[0], names))
+        if key <= mirror_key:
+            here, there = y[runs].mean(), y[mirror].mean()
+            first.append(runs[0])
+            odd.append((here - there) / 2)
+            even.append((here + there) / 2)
+            weight.append(len(runs) if mirror is runs else 4 / (1 / len(runs) + 1 / len(mirror)))
+    return Halves(
+        rows=coded[first],
+        odd=np.array(odd),
+        even=np.array(even),
+        weight=np.array(weight, dtype=np.float64),
+        repeat_squares=float(sum(y[runs].var() * len(runs) for runs in groups.values())),
+        repeat_df=len(y) - len(groups),
+    )
+
+
+def _no_mirror(coded: Floats, row: int, names: Sequence[str]) -> str:
+    message = (
+        f"design is not a fold-over: row {row} has no mirror image, the run with every low and "
+        f"high level exchanged; {_WAY_OUT}"
+    )
+    lopsided = np.flatnonzero((coded != 0).all(axis=0) & (coded.sum(axis=0) != 0))
+    if len(lopsided) and (coded == 0).any():
+        message += f" (factor {names[lopsided[0]]!r} has two levels, and needs a middle one)"
+    return message

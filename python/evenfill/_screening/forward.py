@@ -1,0 +1,101 @@
+"""The forward method: linear effects from the odd part of y, curvature from the even part."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evenfill._screening import curvature, floor
+from evenfill._screening.floor import Noise
+from evenfill._screening.foldover import Halves
+from evenfill._types import Floats
+
+_PARENT = 0.1
+"""A factor whose linear effect is this share of the largest is a likely part of other terms."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    linear: Floats
+    quadratic: Floats
+    interaction: Floats
+    active: NDArray[np.bool_]
+    unexplained: float
+
+
+def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
+    """`total` is the sum of squares of y, and `rounding` the least noise to assume in a run."""
+    d = halves.rows.shape[1]
+    slopes, errors, spare = _linear_effects(halves)
+    sizes = np.abs(slopes) / errors
+    small = floor.lenth(sizes, rounding)
+
+    # The two parts have independent noise, so the odd one may guide the search in the even one.
+    likely = min(small.margin(alpha, d), max(_PARENT * sizes.max(), rounding))
+    curved = curvature.select(halves, sizes > likely, alpha, rounding)
+
+    def at_least_rounding(noise: Noise) -> Noise:
+        return Noise(max(noise.squares, noise.df * rounding**2), noise.df)
+
+    leftover = at_least_rounding(Noise(curved.squares, curved.df))
+    background, noise = floor.floors(sizes, small, at_least_rounding(spare), leftover, total, alpha)
+    margin = background.margin(alpha, d)
+    active = sizes > margin
+    curved = _prune(halves, curved, noise, margin * float(errors.min()), alpha)
+    active[curved.first] = active[curved.second] = True
+
+    # For x uniform on [-1, 1]: var(x) = 1/3, var(x^2) = 4/45 and var(x x') = 1/9.
+    second_order = np.zeros((d, d))
+    second_order[curved.first, curved.second] = curved.coefficients**2
+    linear = np.where(sizes > rounding, slopes**2 / 3, 0.0)
+    quadratic = np.diag(second_order) * 4 / 45
+    interaction = np.triu(second_order, 1) / 9
+    variance = linear.sum() + quadratic.sum() + interaction.sum() or 1.0
+    return Fit(
+        linear / variance,
+        quadratic / variance,
+        (interaction + interaction.T) / variance,
+        active,
+        unexplained=(spare.squares + curved.squares) / total,
+    )
+
+
+def _linear_effects(halves: Halves) -> tuple[Floats, Floats, Noise]:
+    """The slopes, their standard errors for noise of deviation 1, and what they leave over."""
+    root = np.sqrt(halves.weight)
+    columns, odd = halves.rows * root[:, None], halves.odd * root
+    d = columns.shape[1]
+    gram = columns.T @ columns
+    if np.count_nonzero(gram) == d:
+        inverse = np.diag(1 / np.diag(gram))
+    elif np.linalg.matrix_rank(gram, hermitian=True) == d:
+        inverse = np.linalg.inv(gram)
+    else:
+        raise ValueError(
+            f"design cannot tell the linear effects of its {d} factors apart: it has too few "
+            "runs, or columns that depend on each other; use the runs of definitive_screening(d)"
+        )
+    slopes = inverse @ (odd @ columns)
+    residual = odd - columns @ slopes
+    pairs = int(halves.rows.any(axis=1).sum())
+    squares = float(residual @ residual) if pairs > d else 0.0
+    spare = Noise(squares, pairs - d) + Noise(halves.repeat_squares, halves.repeat_df)
+    return slopes, np.sqrt(np.diag(inverse)), spare
+
+
+def _prune(
+    halves: Halves, curved: curvature.Curvature, noise: Noise, least: float, alpha: float
+) -> curvature.Curvature:
+    """Drop terms that do not stand out from the noise, or are smaller than an active slope."""
+    d = halves.rows.shape[1]
+    quadratic, interaction = noise.margin(alpha, d), noise.margin(alpha, max(d * (d - 1) // 2, 1))
+    while len(curved.first):
+        margins = np.where(curved.first == curved.second, quadratic, interaction) * curved.errors
+        strength = np.abs(curved.coefficients) / np.maximum(margins, least)
+        if strength.min() > 1:
+            break
+        keep = np.arange(len(strength)) != strength.argmin()
+        curved = curvature.fit(halves, curved.first[keep], curved.second[keep])
+    return curved
