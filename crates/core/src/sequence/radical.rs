@@ -152,7 +152,7 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
-    use super::*;
+    use super::{BELOW_ONE, Radical, Rng};
 
     proptest! {
         #![proptest_config(ProptestConfig {
