@@ -1,0 +1,200 @@
+"""Continuous distributions on a closed interval."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._space.factor import (
+    Factor,
+    between,
+    checked_weights,
+    cumulative,
+    entries,
+    ordered,
+    share,
+)
+from evenfill._space.truncated import truncation
+from evenfill._types import Floats
+
+
+@dataclass(frozen=True)
+class Uniform(Factor):
+    """Every value from `low` to `high` is equally likely. Equal bounds hold the factor constant.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.Uniform(2, 6).ppf([0, 0.25, 1])
+    array([2., 3., 6.])
+    """
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        self._set(low=_args.real("low", self.low), high=_args.real("high", self.high))
+        ordered(self.low, self.high)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    def _ppf(self, u: Floats) -> Floats:
+        return between(self.low, self.high, u)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return share(self.low, self.high, x)
+
+
+@dataclass(frozen=True)
+class LogUniform(Factor):
+    """Uniform in the logarithm from `low` to `high`, both above 0: every decade counts the same.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.LogUniform(1, 100).ppf([0, 0.5, 1]).round(9)
+    array([  1.,  10., 100.])
+    """
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        self._set(
+            low=_args.real("low", self.low, positive=True),
+            high=_args.real("high", self.high, positive=True),
+        )
+        ordered(self.low, self.high)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def _logarithmic(self) -> bool:
+        return True
+
+    def _ppf(self, u: Floats) -> Floats:
+        return np.exp(between(math.log(self.low), math.log(self.high), u))
+
+    def _cdf(self, x: Floats) -> Floats:
+        span = (self.high - self.low) / self.low
+        if span == math.inf:
+            return share(math.log(self.low), math.log(self.high), np.log(x))
+        return np.log1p((x - self.low) / self.low) / math.log1p(span)
+
+
+@dataclass(frozen=True)
+class Triangular(Factor):
+    """A density that rises in a line from `low` to `mode`, and falls in a line to `high`.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.Triangular(0, 1, 4).cdf([1, 4])
+    array([0.25, 1.  ])
+    """
+
+    low: float
+    mode: float
+    high: float
+
+    def __post_init__(self) -> None:
+        low, high = _args.real("low", self.low), _args.real("high", self.high)
+        ordered(low, high)
+        self._set(low=low, mode=_args.real("mode", self.mode, low=low, high=high), high=high)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def _peak(self) -> float:
+        return float(share(self.low, self.high, np.array(self.mode)))
+
+    def _ppf(self, u: Floats) -> Floats:
+        c = self._peak
+        # 1 - sqrt((1 - u)(1 - c)), without the cancellation.
+        falling = (u + c * (1 - u)) / (1 + np.sqrt((1 - u) * (1 - c)))
+        return between(self.low, self.high, np.where(u < c, np.sqrt(u * c), falling))
+
+    def _cdf(self, x: Floats) -> Floats:
+        c, t = self._peak, share(self.low, self.high, x)
+        return np.where(t <= c, t * t / (c or 1), c + (t - c) * (2 - t - c) / (1 - c))
+
+
+@dataclass(frozen=True)
+class Histogram(Factor):
+    """Uniform within each bin.
+
+    Parameters
+    ----------
+    edges : array_like
+        The rising edges of the bins, as `numpy.histogram` gives them.
+    weights : array_like
+        Each bin's count or probability (not its density), on any scale.
+    low, high : float, optional
+        Truncate to this interval.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.Histogram([0, 1, 3], [3, 1]).ppf([0.375, 0.875])
+    array([0.5, 2. ])
+    """
+
+    edges: Sequence[float] | Floats
+    weights: Sequence[float] | Floats
+    _: KW_ONLY
+    low: float | None = None
+    high: float | None = None
+
+    def __post_init__(self) -> None:
+        edges = entries("edges", self.edges)
+        if len(edges) < 2 or (edges[1:] <= edges[:-1]).any():
+            raise ValueError(
+                f"edges must be two or more rising numbers, not {_args.show(self.edges)}"
+            )
+        weights = checked_weights(self.weights, len(edges) - 1, "bin")
+        low, high = truncation(self.low, self.high)
+        self._set(edges=tuple(edges.tolist()), weights=tuple(weights.tolist()), low=low, high=high)
+        self._bins  # noqa: B018 (refuses an empty truncation now)
+
+    @cached_property
+    def _bins(self) -> tuple[Floats, Floats, Floats]:
+        """The starts, ends and cumulative probabilities of the bins that have any weight."""
+        edges, weights = np.array(self.edges), np.array(self.weights)
+        cut = np.clip(
+            edges,
+            -math.inf if self.low is None else self.low,
+            math.inf if self.high is None else self.high,
+        )
+        if self.low == self.high and edges[0] <= cut[0] <= edges[-1] and self.low is not None:
+            return cut[:1], cut[:1], np.array([0.0, 1.0])
+        weights *= share(edges[:-1], edges[1:], cut[1:]) - share(edges[:-1], edges[1:], cut[:-1])
+        kept = weights > 0
+        if not kept.any():
+            raise ValueError(f"low={self.low} and high={self.high} leave no weight; widen them")
+        return cut[:-1][kept], cut[1:][kept], cumulative(weights[kept])
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        starts, ends, _ = self._bins
+        return float(starts[0]), float(ends[-1])
+
+    def _ppf(self, u: Floats) -> Floats:
+        starts, ends, below = self._bins
+        k = np.searchsorted(below, u) - 1
+        return between(starts[k], ends[k], share(below[k], below[k + 1], u))
+
+    def _cdf(self, x: Floats) -> Floats:
+        starts, ends, below = self._bins
+        k = np.searchsorted(starts, x, side="right") - 1
+        return between(below[k], below[k + 1], np.minimum(share(starts[k], ends[k], x), 1))

@@ -1,0 +1,160 @@
+"""Spearman targets: their checks, and the Gaussian copula that has them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._types import Floats, Ints
+
+MAX_CORRELATED = 1000
+"""The limit on the factors of anything that has a correlation matrix."""
+
+_SLACK = 1e-7
+"""What a matrix may be off by, from rounding: float32 has about this much."""
+
+
+def spearman_matrix(name: str, given: Any, names: Sequence[Any]) -> Floats:
+    """The checked matrix that `given` stands for: a matrix, a data frame, or pairs of `names`."""
+    d = len(names)
+    if d > MAX_CORRELATED:
+        raise ValueError(f"{name} is for {d:,} factors; use at most {MAX_CORRELATED:,}")
+    if isinstance(given, Mapping):
+        matrix = _from_pairs(name, given, names)
+    else:
+        if hasattr(given, "loc") and set(getattr(given, "columns", ())) >= set(names):
+            labelled = set(given.index) >= set(names)
+            given = given.loc[list(names) if labelled else slice(None), list(names)]
+            if not labelled and len(given) == d:
+                raise ValueError(f"{name} must name its rows as it names its columns")
+        matrix = _args.floats(name, given).copy()
+        if matrix.ndim == 0 and d == 2:
+            matrix = np.array([[1, matrix], [matrix, 1]])
+    if matrix.shape != (d, d):
+        raise ValueError(
+            f"{name} must be a {d} x {d} matrix or a dict of pairs, not shape {matrix.shape}"
+        )
+    for wrong, reason in (
+        (np.abs(matrix) > 1 + _SLACK, "a correlation lies from -1 to 1"),
+        (np.diag(np.abs(matrix.diagonal() - 1) > _SLACK), "the diagonal must be 1"),
+        (np.abs(matrix - matrix.T) > _SLACK, "the matrix must be symmetric"),
+    ):
+        if wrong.any():
+            i, j = np.argwhere(wrong)[0]
+            raise ValueError(f"{name} of {names[i]!r} and {names[j]!r} is {matrix[i, j]}; {reason}")
+    matrix = (matrix + matrix.T) / 2
+    matrix = np.where(np.abs(matrix) >= 1 - _SLACK, np.sign(matrix), matrix)
+    _check_possible(name, matrix, names)
+    return matrix
+
+
+def _from_pairs(name: str, pairs: Mapping[Any, Any], names: Sequence[Any]) -> Floats:
+    index = {label: k for k, label in enumerate(names)}
+    matrix = np.full((len(names), len(names)), np.nan)
+    np.fill_diagonal(matrix, 1)
+    for pair, value in pairs.items():
+        if not (isinstance(pair, tuple) and len(pair) == 2 and all(p in index for p in pair)):
+            raise ValueError(
+                f"{name} has the key {_args.show(pair)}; use a pair from {_args.show(list(names))}"
+            )
+        i, j = index[pair[0]], index[pair[1]]
+        r = _args.real(f"{name}[{pair!r}]", value, low=-1, high=1)
+        if not np.isnan(matrix[i, j]) and matrix[i, j] != r:
+            raise ValueError(f"{name}[{pair!r}] is both {matrix[i, j]} and {r}; give one")
+        matrix[i, j] = matrix[j, i] = r
+    return np.nan_to_num(matrix)
+
+
+def _check_possible(name: str, matrix: Floats, names: Sequence[Any]) -> None:
+    smallest = np.linalg.eigvalsh(matrix)[0]
+    if smallest >= -_SLACK * len(matrix):
+        return
+    weights = np.abs(np.linalg.eigh(matrix)[1][:, 0])
+    involved = np.sort(np.argsort(-weights, kind="stable")[: min(12, (weights > 1e-6).sum())])
+    reason = f"those of {', '.join(repr(names[k]) for k in involved)} contradict each other"
+    # Of three correlations, two confine the third to a b +- sqrt((1 - a²)(1 - b²)).
+    for k in involved:
+        a = matrix[k]
+        centre, reach = np.outer(a, a), np.sqrt(np.outer(1 - a * a, 1 - a * a))
+        excess = np.abs(matrix - centre) - reach
+        i, j = np.unravel_index(excess.argmax(), excess.shape)
+        if excess[i, j] > 1e-3:
+            reason = (
+                f"{names[k]!r} has {a[i]:g} with {names[i]!r} and {a[j]:g} with {names[j]!r}, so "
+                f"theirs must lie from {centre[i, j] - reach[i, j]:.3g} to "
+                f"{centre[i, j] + reach[i, j]:.3g}, not at {matrix[i, j]:g}"
+            )
+            if matrix[i, j] == 0:
+                break
+    raise ValueError(
+        f"{name} is impossible, as it is not positive semidefinite (smallest eigenvalue "
+        f"{smallest:.3g}): {reason}; weaken the correlations, and mind that a pair left out is 0"
+    )
+
+
+def _cholesky(matrix: Floats) -> tuple[Floats, bool]:
+    """A lower factor with rows of length 1, and whether the matrix was semidefinite.
+
+    LAPACK refuses a singular matrix, and its last bits depend on the CPU.
+    """
+    rest, lower, exact = matrix.copy(), np.zeros_like(matrix), True
+    for k in range(len(matrix)):
+        if rest[k, k] > _SLACK:
+            lower[k:, k] = rest[k:, k] / math.sqrt(rest[k, k])
+            rest[k:, k:] -= np.outer(lower[k:, k], lower[k:, k])
+        elif rest[k, k] < -_SLACK or np.abs(rest[k:, k]).max() > math.sqrt(_SLACK):
+            exact = False
+    return lower / np.sqrt((lower * lower).sum(axis=1))[:, None], exact
+
+
+class Copula:
+    """The Gaussian copula with a Spearman matrix. Its scores are (d, n): a row per factor."""
+
+    def __init__(self, target: Floats) -> None:
+        self.target = target
+        perfect = np.abs(target) == 1
+        self.leaders: Ints = perfect.argmax(axis=1).astype(np.int64)
+        """For each factor, the first with which it has a correlation of 1 or -1."""
+        while (self.leaders[self.leaders] != self.leaders).any():
+            self.leaders = self.leaders[self.leaders]
+        self.signs: Floats = np.sign(target[np.arange(len(target)), self.leaders])
+        self.linked: Ints = np.flatnonzero(np.count_nonzero(target, axis=1) > 1)
+        """The factors that are correlated with any other."""
+
+        block = np.ix_(self.linked, self.linked)
+        pearson = target[block].copy()
+        weak = (pearson != 0) & ~perfect[block]
+        pearson[weak] = [2 * math.sin(math.pi * r / 6) for r in pearson[weak]]
+        lower, exact = _cholesky(pearson)
+        self._lower = np.eye(len(target))
+        # At the edge of the possible no Gaussian copula has the target. This one is within 0.02.
+        self._lower[block] = lower if exact else _cholesky(target[block])[0]
+
+    def mix(self, scores: Floats) -> Floats:
+        """Correlated normal scores from independent ones."""
+        mixed = np.zeros(scores.shape)
+        for i, j in np.argwhere(self._lower):
+            mixed[i] += self._lower[i, j] * scores[j]
+        return mixed[self.leaders] * self.signs[:, None]
+
+    def unmix(self, scores: Floats) -> Floats:
+        """The inverse of `mix`. A factor that the others determine keeps its scores."""
+        plain = scores.copy()
+        for i in self.linked:
+            if self._lower[i, i] > 0:
+                for j in np.flatnonzero(self._lower[i, :i]):
+                    plain[i] -= self._lower[i, j] * plain[j]
+                plain[i] /= self._lower[i, i]
+        return plain
+
+    def couple(self, unit: Floats) -> None:
+        """Give independent uniform points, (n, d), the copula in place."""
+        from scipy.special import ndtr, ndtri
+
+        scores = np.zeros(unit.shape[::-1])
+        scores[self.linked] = ndtri(np.maximum(unit.T[self.linked], 2**-54))
+        unit[:, self.linked] = ndtr(self.mix(scores)[self.linked]).T

@@ -1,0 +1,256 @@
+"""Factors that take separate values. Each value has a cell of the unit interval."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._space.factor import (
+    MAX_LEVELS,
+    Factor,
+    checked_weights,
+    cumulative,
+    entries,
+    ordered,
+)
+from evenfill._types import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+MAX_INTEGER = 10**15
+"""Up to here a float64 holds both an integer and the middle of its cell."""
+
+
+def _whole(name: str, value: object) -> int:
+    # A table of bounds often has floats in every cell.
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        value = int(value)
+    return _args.count(name, value, low=-MAX_INTEGER, high=MAX_INTEGER)
+
+
+@dataclass(frozen=True)
+class Integer(Factor):
+    """The whole numbers from `low` to `high`, both included and all equally likely.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.Integer(1, 6).ppf([0, 0.5, 0.51, 1])
+    array([1., 3., 4., 6.])
+    """
+
+    low: int
+    high: int
+
+    def __post_init__(self) -> None:
+        self._set(low=_whole("low", self.low), high=_whole("high", self.high))
+        ordered(self.low, self.high)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        return float(self.low), float(self.high)
+
+    @property
+    def _stepped(self) -> bool:
+        return True
+
+    @property
+    def _count(self) -> float:
+        return float(self.high - self.low + 1)
+
+    def _ppf(self, u: Floats) -> Floats:
+        k = np.ceil(u * self._count) - 1
+        # The product may have rounded up past the edge of a cell.
+        return float(self.low) + k - (k / self._count >= u)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return (np.floor(x) - float(self.low) + 1) / self._count
+
+    def _to_unit(self, x: Floats) -> Floats:
+        return (np.clip(self._nearest(x), *self._support) - float(self.low) + 0.5) / self._count
+
+    def _nearest(self, x: Floats) -> Floats:
+        return np.ceil(x - 0.5) + 0.0
+
+    def _column(self, x: Floats) -> NDArray[Any]:
+        return self._nearest(x).astype(np.int64)
+
+
+class _Listed(Factor):
+    """A factor with a finite list of weighted numbers."""
+
+    def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
+        raise NotImplementedError
+
+    @cached_property
+    def _cells(self) -> tuple[Floats, Floats]:
+        """The rising numbers that have any weight, and the edges of their cells."""
+        values, given = self._listing()
+        weights = np.ones(len(values)) if given is None else np.array(given)
+        order = np.argsort(values)
+        order = order[weights[order] > 0]
+        return values[order], cumulative(weights[order])
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        values, _ = self._cells
+        return float(values[0]), float(values[-1])
+
+    @property
+    def _stepped(self) -> bool:
+        return True
+
+    def _ppf(self, u: Floats) -> Floats:
+        values, edges = self._cells
+        return values[np.searchsorted(edges, u) - 1]
+
+    def _cdf(self, x: Floats) -> Floats:
+        values, edges = self._cells
+        return edges[np.searchsorted(values, x, side="right")]
+
+    def _index(self, x: Floats) -> NDArray[np.intp]:
+        values, _ = self._cells
+        return np.searchsorted(values[:-1] / 2 + values[1:] / 2, x)
+
+    def _to_unit(self, x: Floats) -> Floats:
+        _, edges = self._cells
+        k = self._index(x)
+        return (edges[k] + edges[k + 1]) / 2
+
+    def _nearest(self, x: Floats) -> Floats:
+        return self._cells[0][self._index(x)]
+
+
+def _weights(weights: object, size: int) -> tuple[float, ...] | None:
+    return None if weights is None else tuple(checked_weights(weights, size, "value").tolist())
+
+
+@dataclass(frozen=True)
+class Discrete(_Listed):
+    """One of a few numbers, such as stock sizes. Unlike categories, they have an order.
+
+    Parameters
+    ----------
+    values : array_like
+        Distinct numbers, in any order. If all are integers, so is the factor's column in a design.
+    weights : array_like, optional
+        How likely each is, on any scale. Equal by default.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.Discrete([8, 16, 32], weights=[2, 1, 1]).cdf([8, 20])
+    array([0.5 , 0.75])
+    """
+
+    values: Sequence[float] | Floats
+    weights: Sequence[float] | Floats | None = None
+
+    def __post_init__(self) -> None:
+        try:
+            values = entries("values", self.values)
+        except TypeError as error:
+            raise TypeError(f"{error}; for labels, use Categorical") from None
+        distinct, times = np.unique(values, return_counts=True)
+        if times.max() > 1:
+            raise ValueError(f"values has {distinct[times.argmax()]:g} twice; list each once")
+        whole = np.asarray(self.values).dtype.kind in "iu" and np.abs(values).max() <= MAX_INTEGER
+        self._set(
+            values=tuple((values.astype(np.int64) if whole else values).tolist()),
+            weights=_weights(self.weights, len(values)),
+        )
+
+    def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
+        return np.array(self.values, dtype=np.float64), self.weights
+
+    def _column(self, x: Floats) -> NDArray[Any]:
+        return self._nearest(x).astype(np.int64 if isinstance(self.values[0], int) else np.float64)
+
+
+@dataclass(frozen=True)
+class Categorical(_Listed):
+    """One of a few labels that have no order.
+
+    A `Design` and a constraint see the labels. In an array of numbers, and so in `ppf` and `cdf`,
+    a category is its index in `values`.
+
+    Parameters
+    ----------
+    values : sequence
+        Distinct, hashable labels.
+    weights : array_like, optional
+        How likely each is, on any scale. Equal by default.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.Categorical(["steel", "brass"]).ppf([0.2, 0.8])
+    array([0., 1.])
+    """
+
+    values: Sequence[Hashable]
+    weights: Sequence[float] | Floats | None = None
+
+    def __post_init__(self) -> None:
+        given: Any = self.values
+        # A set's order changes from one process to the next, and the design would with it.
+        if isinstance(given, str | bytes | Set | Mapping) or not hasattr(given, "__len__"):
+            raise TypeError(f"values must be a list of labels, not {_args.show(given)}")
+        if not 1 <= len(given) <= MAX_LEVELS:
+            raise ValueError(f"values has {len(given):,} labels; give 1 to {MAX_LEVELS:,}")
+        labels = tuple(v.item() if isinstance(v, np.generic) else v for v in given)
+        seen = set()
+        for label in labels:
+            try:
+                repeated = label in seen
+            except TypeError:
+                raise TypeError(
+                    f"values must be hashable, such as text or tuples, not {_args.show(label)}"
+                ) from None
+            if repeated:
+                raise ValueError(f"values has {_args.show(label)} twice; list each once")
+            if isinstance(label, numbers.Real) and label != label:
+                raise ValueError("values has NaN, which equals nothing; use None or a name")
+            seen.add(label)
+        self._set(values=labels, weights=_weights(self.weights, len(labels)))
+
+    def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
+        return np.arange(len(self.values), dtype=np.float64), self.weights
+
+    @property
+    def _ordered(self) -> bool:
+        return False
+
+    def _typical(self) -> float:
+        return 0.0 if self.weights is None else float(np.argmax(self.weights))
+
+    @cached_property
+    def _labels(self) -> NDArray[Any]:
+        if {type(label) for label in self.values} in ({bool}, {int}, {float}):
+            plain = np.array(self.values)
+            if plain.tolist() == list(self.values):
+                return plain
+        return np.fromiter(self.values, dtype=object, count=len(self.values))
+
+    def _column(self, x: Floats) -> NDArray[Any]:
+        return self._labels[self._nearest(x).astype(np.intp)]
+
+    def _numbers(self, name: str, column: Any) -> Floats:
+        index = {label: k for k, label in enumerate(self.values)}
+        found = np.empty(len(column))
+        for row, label in enumerate(column):
+            try:
+                found[row] = index[label]
+            except (KeyError, TypeError):
+                raise ValueError(
+                    f"{name}[{row}] is {_args.show(label)}; "
+                    f"use one of the categories {_args.show(self.values)}"
+                ) from None
+        return found

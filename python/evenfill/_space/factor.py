@@ -1,0 +1,189 @@
+"""What every distribution offers to users and to a `Space`."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._types import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+MAX_LEVELS = 1_000_000
+"""The limit on the values of a `Discrete` or `Categorical`, and on the bins of a `Histogram`."""
+
+LARGEST = 1.7976931348623157e308
+INSIDE = (2.2250738585072014e-308, 1 - 2**-53)
+"""The probabilities that stand in for 0 and 1 at an open end."""
+
+ROUNDING = 1e-9
+"""The relative error that a value may have gathered on its way through a file."""
+
+
+class Factor(ABC):
+    """A distribution of one factor.
+
+    A new one gives `_support`, `_ppf` and `_cdf`. The last two are asked only about a factor that
+    varies, and `_cdf` only about values within the support.
+    """
+
+    @property
+    @abstractmethod
+    def _support(self) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def _ppf(self, u: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _cdf(self, x: Floats) -> Floats: ...
+
+    def ppf(self, q: ArrayLike) -> Floats:
+        """The quantiles at the probabilities `q`. They are finite, also at 0 and 1."""
+        u = _args.floats("q", q)
+        if u.size and (u.min() < 0 or u.max() > 1):
+            raise ValueError(f"q must hold probabilities from 0 to 1, not {_args.show(q)}")
+        return self._from_unit(u.ravel()).reshape(u.shape)[()]
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        """The probability of a value at or below `x`."""
+        given = np.asarray(x)
+        infinite = np.isinf(given) if given.dtype.kind == "f" else np.zeros(given.shape, np.bool_)
+        values = _args.floats("x", np.where(infinite, 0, given) if infinite.any() else x)
+        u = self._probability(values.ravel()).reshape(values.shape)
+        u[infinite] = given[infinite] > 0
+        return u[()]
+
+    @property
+    def _constant(self) -> bool:
+        low, high = self._support
+        return low == high
+
+    @property
+    def _stepped(self) -> bool:
+        """Whether a whole cell of the unit interval maps to each value."""
+        return False
+
+    @property
+    def _ordered(self) -> bool:
+        return True
+
+    @property
+    def _logarithmic(self) -> bool:
+        """Whether coded units are linear in the logarithm."""
+        return False
+
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        """The ends that a classical design may run at; infinite where there is none."""
+        return self._support
+
+    def _from_unit(self, u: Floats) -> Floats:
+        low, high = self._support
+        if low == high:
+            return np.full(u.shape, float(low))
+        with np.errstate(all="ignore"):
+            x = np.clip(self._ppf(np.clip(u, *INSIDE)), max(low, -LARGEST), min(high, LARGEST))
+        if low > -math.inf:
+            x[u == 0] = low
+        if high < math.inf:
+            x[u == 1] = high
+        return x
+
+    def _probability(self, x: Floats) -> Floats:
+        low, high = self._support
+        u = (x >= high).astype(np.float64)
+        within = (x >= low) & (x < high)
+        if within.any():
+            with np.errstate(all="ignore"):
+                u[within] = np.clip(self._cdf(x[within]), 0, 1)
+        return u
+
+    def _to_unit(self, x: Floats) -> Floats:
+        """The inverse of `_from_unit`. A value that has a whole cell stands at its middle."""
+        return np.full(x.shape, 0.5) if self._constant else self._probability(x)
+
+    def _snap(self, u: Floats) -> Floats:
+        """Unit coordinates that are equal wherever the values are."""
+        return self._to_unit(self._from_unit(u)) if self._stepped or self._constant else u
+
+    def _nearest(self, x: Floats) -> Floats:
+        """The nearest values of the factor's kind, such as whole numbers."""
+        return x
+
+    def _takes(self, x: Floats) -> NDArray[np.bool_]:
+        """Which of `x` are values of the factor, up to rounding."""
+        low, high = self._support
+        with np.errstate(over="ignore"):
+            return np.abs(self._nearest(np.clip(x, low, high)) - x) <= ROUNDING * np.abs(x)
+
+    def _typical(self) -> float:
+        """Where the factor is held while others vary."""
+        return float(self._from_unit(np.array([0.5]))[0])
+
+    def _column(self, x: Floats) -> NDArray[Any]:
+        """The values in the type that a simulator takes."""
+        return x.copy()
+
+    def _numbers(self, name: str, column: Any) -> Floats:
+        """The inverse of `_column`."""
+        return _args.floats(name, column)
+
+    def _set(self, **fields: object) -> None:
+        """Store checked fields in a frozen dataclass."""
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+
+def between(low: Any, high: Any, u: Floats) -> Floats:
+    """`low + u (high - low)`, exact at both ends, also where the difference overflows."""
+    with np.errstate(all="ignore"):
+        width = np.subtract(high, low)
+        x = np.where(np.isfinite(width), low + u * width, low * (1 - u) + high * u)
+    return np.where(u == 1, high, x)
+
+
+def share(low: Any, high: Any, x: Floats) -> Floats:
+    """The inverse of `between`."""
+    with np.errstate(all="ignore"):
+        width = np.subtract(high, low)
+        halved = (x / 2 - low / 2) / (high / 2 - low / 2)
+        return np.where(np.isfinite(width), (x - low) / width, halved)
+
+
+def ordered(low: float, high: float) -> None:
+    """Refuse bounds that are the wrong way round."""
+    if low > high:
+        raise ValueError(f"low is {low!r}, above high, {high!r}; swap them")
+
+
+def entries(name: str, values: Any) -> Floats:
+    """A flat list of numbers, within the limit."""
+    if hasattr(values, "__len__") and getattr(values, "ndim", 1) and len(values) > MAX_LEVELS + 1:
+        raise ValueError(f"{name} has {len(values):,} entries; give at most {MAX_LEVELS:,}")
+    array = _args.floats(name, values)
+    if array.ndim != 1 or not array.size:
+        raise ValueError(f"{name} must be a list of one or more numbers, not {_args.show(values)}")
+    return array
+
+
+def checked_weights(weights: Any, size: int, per: str) -> Floats:
+    """`size` weights, none negative and some positive."""
+    array = entries("weights", weights)
+    if len(array) != size:
+        raise ValueError(f"weights has {len(array)} entries; give {size}, one per {per}")
+    if array.min() < 0 or array.max() == 0:
+        raise ValueError(f"weights must be 0 or more, and not all 0, not {_args.show(weights)}")
+    return array
+
+
+def cumulative(weights: Floats) -> Floats:
+    """The edges of cells with these weights, from exactly 0 to exactly 1."""
+    # A power of two keeps the sum in range and changes no digit.
+    sums = np.concatenate([[0.0], np.cumsum(np.ldexp(weights, -math.frexp(weights.max())[1]))])
+    edges: Floats = sums / sums[-1]
+    return edges

@@ -1,0 +1,138 @@
+"""Factors from what users write: pairs of bounds, and other packages' distributions."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._space.bounded import Uniform
+from evenfill._space.factor import INSIDE, Factor
+from evenfill._types import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+class Foreign(Factor):
+    """Anything with a `ppf` or an `icdf` that takes an array."""
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+        probes = np.array([0.0371, 0.2113, 0.4871, 0.7887, 0.9629])
+        try:
+            x, beside = self._quantiles(probes), self._quantiles(probes + 1e-7)
+        except (TypeError, ValueError) as error:
+            raise TypeError(
+                f"its quantile function failed on an array of probabilities ({error}); give a "
+                "distribution of one variable with its parameters, such as scipy.stats.gamma(2)"
+            ) from error
+        if x.shape != probes.shape or not np.isfinite(x).all() or (x[1:] < x[:-1]).any():
+            raise ValueError(
+                f"its quantiles are {_args.show(x)}, not finite numbers that rise; "
+                "check its parameters"
+            )
+        self._has_cells = bool((x == beside).all())
+        try:
+            ends = source.support() if hasattr(source, "support") else None
+            low, high = map(float, self._quantiles(np.array([0.0, 1.0])) if ends is None else ends)
+        except (TypeError, ValueError, ArithmeticError):
+            low = high = math.nan
+        self._ends = (low if low <= x[0] else -math.inf, high if high >= x[-1] else math.inf)
+
+    def __repr__(self) -> str:
+        family = getattr(getattr(self.source, "dist", None), "name", None)
+        if family is None or not hasattr(self.source, "kwds"):
+            return repr(self.source)
+        named = (f"{key}={value!r}" for key, value in self.source.kwds.items())
+        return f"{family}({', '.join([*map(repr, self.source.args), *named])})"
+
+    def _quantiles(self, u: Floats) -> Floats:
+        function = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
+        with np.errstate(all="ignore"):
+            return np.array(function(u), dtype=np.float64)
+
+    @property
+    def _support(self) -> tuple[float, float]:
+        return self._ends
+
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        # The 0 at which a gamma distribution starts is no value to run at.
+        closed = all(map(math.isfinite, self._ends))
+        return self._ends if closed else (-math.inf, math.inf)
+
+    @property
+    def _stepped(self) -> bool:
+        return self._has_cells
+
+    def _ppf(self, u: Floats) -> Floats:
+        x = self._quantiles(u)
+        # Not every quantile function reaches as far out as a float64 does.
+        for margin in (2**-53, 1e-12):
+            lost = ~np.isfinite(x)
+            if lost.any():
+                x[lost] = self._quantiles(np.clip(u[lost], margin, 1 - margin))
+        if np.isnan(x).any():
+            raise ValueError(
+                f"{self!r} gives NaN for the probability {u[np.isnan(x)][0]}; check its parameters"
+            )
+        return x
+
+    def _invert(self, x: Floats, *, inclusive: bool) -> Floats:
+        """The probability below `x`, or at and below it, by bisection on the quantiles."""
+        distinct, where = np.unique(x, return_inverse=True)
+        low, high = np.zeros(len(distinct)), np.ones(len(distinct))
+        for _ in range(53):
+            middle = (low + high) / 2
+            at = self._ppf(np.clip(middle, *INSIDE))
+            below = at <= distinct if inclusive else at < distinct
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return low[where]
+
+    def _cdf(self, x: Floats) -> Floats:
+        if hasattr(self.source, "cdf"):
+            return np.array(self.source.cdf(x), dtype=np.float64)
+        return self._invert(x, inclusive=True)
+
+    def _to_unit(self, x: Floats) -> Floats:
+        if self._constant or not self._stepped:
+            return super()._to_unit(x)
+        return (self._invert(x, inclusive=False) + self._invert(x, inclusive=True)) / 2
+
+    def _nearest(self, x: Floats) -> Floats:
+        if not self._stepped:
+            return x
+        edge = self._invert(x, inclusive=True)
+        under, over = self._from_unit(edge), self._from_unit(np.minimum(edge + 2**-52, 1))
+        return np.where(np.abs(x - under) <= np.abs(over - x), under, over)
+
+    def _takes(self, x: Floats) -> NDArray[np.bool_]:
+        # Far in a tail a value's cell is too narrow for bisection to find.
+        if self._stepped and hasattr(self.source, "pmf"):
+            return super()._takes(x) | (np.asarray(self.source.pmf(x)) > 0)
+        return super()._takes(x)
+
+
+def as_factor(name: str, given: Any) -> Factor:
+    """The factor that an entry of a `Space` stands for."""
+    if isinstance(given, Factor):
+        return given
+    try:
+        if not isinstance(given, type) and (hasattr(given, "ppf") or hasattr(given, "icdf")):
+            return Foreign(given)
+        if isinstance(given, numbers.Real):
+            return Uniform(given, given)  # type: ignore[arg-type]
+        listed = isinstance(given, tuple | list) or getattr(given, "ndim", 0) == 1
+        if listed and len(given) == 2 and not any(isinstance(end, str) for end in given):
+            return Uniform(*given)
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"factor {name!r}: {error}") from error.__cause__
+    raise TypeError(
+        f"factor {name!r} must be (low, high) or a distribution, not {_args.show(given)}; "
+        "for a list of values, use Discrete or Categorical"
+    )

@@ -1,0 +1,75 @@
+"""From the unit cube to a box."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._space.factor import between
+from evenfill._types import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+def unit_points(points: Any) -> Floats:
+    """Checked points of the unit cube. Those outside it are most likely a classical design's."""
+    array = _args.points("points", points)
+    if array.size and (array.min() < 0 or array.max() > 1):
+        row, column = np.argwhere((array < 0) | (array > 1))[0]
+        raise ValueError(
+            f"points[{row}, {column}] is {array[row, column]}, outside the unit cube; "
+            "for a classical design, coded from -1 to +1, use Space.from_coded"
+        )
+    return array
+
+
+def box(low: Any, high: Any, d: int) -> tuple[Floats, Floats]:
+    """Checked bounds, each one number or one per column, as two arrays of length `d`."""
+    ends = []
+    for name, given in (("low", low), ("high", high)):
+        end = _args.floats(name, given)
+        if end.shape not in ((), (d,)):
+            raise ValueError(
+                f"{name} must be one number or {d}, one per column, not shape {end.shape}"
+            )
+        ends.append(np.broadcast_to(end, d).copy())
+    first, last = ends
+    if (first > last).any():
+        k = int((first > last).argmax())
+        raise ValueError(f"low is {first[k]} in column {k}, above high, {last[k]}; swap them")
+    return first, last
+
+
+def scale(points: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
+    """Stretch points of the unit cube to a box: ``low + points * (high - low)``.
+
+    Parameters
+    ----------
+    points : array_like
+        (n, d), in the unit cube. For a classical design, use `Space.from_coded`.
+    low, high : float or array_like
+        One bound for all columns, or one per column. Equal bounds hold a column constant.
+
+    Returns
+    -------
+    ndarray
+        (n, d). No rounding carries a point out of the box, and 0 and 1 give the bounds exactly.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> ef.scale([[0.0, 0.5], [1.0, 0.25]], [10, -1], [20, 1])
+    array([[10. ,  0. ],
+           [20. , -0.5]])
+    """
+    unit = unit_points(points)
+    first, last = box(low, high, unit.shape[1])
+    scaled = np.empty(unit.shape)
+    step = max(1, 2**16 // unit.shape[1])
+    for start in range(0, len(unit), step):
+        rows = slice(start, start + step)
+        np.clip(between(first, last, unit[rows]), first, last, out=scaled[rows])
+    return scaled
