@@ -2,7 +2,7 @@
 
 use crate::Rng;
 
-const ROUNDS: usize = 6;
+const ROUNDS: usize = 8;
 
 /// A random permutation of `0..size`.
 ///
@@ -42,11 +42,13 @@ impl Permutation {
         /// 2^64 over the golden ratio.
         const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
         let bits = self.half_bits;
-        let (mut left, mut right) = (value >> bits, value & ((1 << bits) - 1));
+        let mask = (1 << bits) - 1;
+        let (mut left, mut right) = (value >> bits, value & mask);
         for key in self.keys {
             let mixed = (right ^ key).wrapping_mul(MULTIPLIER);
             let hash = (mixed ^ (mixed >> 32)).wrapping_mul(MULTIPLIER);
-            (left, right) = (right, left ^ (hash >> (64 - bits)));
+            // A sum, because the usual exclusive or makes even permutations only.
+            (left, right) = (right, (left + (hash >> (64 - bits))) & mask);
         }
         (left << bits) | right
     }
