@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evenfill import _args
+from evenfill._named import table
 from evenfill._screening import contrast, foldover, forward
 from evenfill._screening.result import Sensitivity
-from evenfill._named import table
 from evenfill._types import Floats
 
 MAX_FACTORS = 1_000
