@@ -43,3 +43,8 @@ def labels(names: Any, d: int) -> tuple[str, ...]:
     if len(texts) != d:
         raise ValueError(f"names has {len(texts)} entries for {d} factors; give one name for each")
     return texts
+
+
+def printable(name: str) -> str:
+    """A name on one line, with control characters spelled out."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)

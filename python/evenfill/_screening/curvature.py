@@ -121,11 +121,11 @@ class _Search:
 
         a, b = (self.df - len(model.terms)) / 2, len(model.terms) / 2
         left = min(self.squares(model) / self.squares(self.empty), 1.0)
-        chance = special.betainc(a, b, left)
+        chance = float(special.betainc(a, b, left))
         if chance > 1e-300:
             return -math.log(chance) - model.cost
         # The leading term of the series, where the chance underflows.
-        log_chance = a * math.log(left) + (b - 1) * math.log1p(-left) - math.log(a)
+        log_chance: float = a * math.log(left) + (b - 1) * math.log1p(-left) - math.log(a)
         return float(special.betaln(a, b)) - log_chance - model.cost
 
     def step(self, beam: list[_Model]) -> list[_Model]:

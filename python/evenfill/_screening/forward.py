@@ -71,7 +71,7 @@ def _linear_effects(halves: Halves) -> tuple[Floats, Floats, Noise]:
     if np.count_nonzero(gram) == d:
         inverse = np.diag(1 / np.diag(gram))
     elif np.linalg.matrix_rank(gram, hermitian=True) == d:
-        inverse = np.linalg.inv(gram)
+        inverse = np.linalg.inv(gram).astype(np.float64)
     else:
         raise ValueError(
             f"design cannot tell the linear effects of its {d} factors apart: it has too few "

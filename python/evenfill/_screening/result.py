@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from evenfill._named import printable
 from evenfill._types import Floats, Ints
 
 _INERT_ROWS = 5
@@ -78,8 +79,3 @@ def ranking(result: Sensitivity) -> list[int]:
     """All columns: the active ones, then the others, each strongest first."""
     order = np.argsort(-result.total, kind="stable")
     return [int(k) for k in (*result.active, *order[~np.isin(order, result.active)])]
-
-
-def printable(name: str) -> str:
-    """A name on one line, with control characters spelled out."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)

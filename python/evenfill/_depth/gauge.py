@@ -1,0 +1,102 @@
+"""Depths and inner probabilities: by formula for a normal distribution, else from a sample."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from evenfill import _args, _core
+from evenfill._depth.frame import Frame
+from evenfill._depth.joint import POOL, Joint
+from evenfill._depth.normal import mean_distance
+from evenfill._types import Floats
+
+REFERENCE = 2_000
+"""How many points of the pool an estimated depth averages over."""
+
+_KNOTS = 2_001
+
+
+class Gauge:
+    """Orders points by their `remoteness`: the mean Mahalanobis distance to a `reference`.
+
+    A normal distribution's depth falls with the distance from its mean, so there the reference is
+    that one point.
+    """
+
+    def __init__(
+        self, joint: Joint, rng: np.random.Generator, workers: int | None, size: int = POOL
+    ) -> None:
+        if joint.no_depth:
+            raise ValueError(f"depth is not defined: distribution {joint.no_depth}")
+        self._joint, self._rng, self._size = joint, rng, size
+        self._workers = _args.workers(workers)
+        self._exact = joint.normal is not None
+        if joint.normal is not None:
+            self.frame = Frame.of_moments(*joint.normal)
+            self.reference = np.zeros((1, self.frame.rank))
+        else:
+            self.frame = Frame.of_sample(self.pool)
+            self.reference = _thin(self.frame.whiten(self.pool))
+
+    @cached_property
+    def pool(self) -> Floats:
+        return self._joint.pool(self._size, self._rng)
+
+    @cached_property
+    def ranked_pool(self) -> tuple[Floats, Floats]:
+        """The pool from its deepest point outwards, and each point's remoteness."""
+        remoteness = self.remoteness(self.pool)
+        order = np.argsort(remoteness, kind="stable")
+        return self.pool[order], remoteness[order]
+
+    def remoteness(self, points: Floats) -> Floats:
+        out = np.empty(len(points))
+        _core.depth.mean_distances(self.frame.whiten(points), self.reference, self._workers, out)
+        return out
+
+    def depth(self, points: Floats) -> Floats:
+        distances = self.remoteness(points)
+        if self._exact:
+            distances = mean_distance(distances, self.frame.rank)
+        return 1 / (1 + distances)
+
+    def inner(self, points: Floats) -> Floats:
+        """The share of the distribution that lies deeper than each point."""
+        if self._exact:
+            return self._chi(self.remoteness(points))
+        known = self.ranked_pool[1]
+        # A point of the pool must not count as deeper than itself by a rounding error.
+        return np.searchsorted(known, self.remoteness(points) * (1 - 1e-12)) / len(known)
+
+    def pool_inner(self) -> Floats:
+        """The inner probabilities of the ranked pool. Ties are spread over their range."""
+        known = self.ranked_pool[1]
+        return self._chi(known) if self._exact else np.linspace(0, 1, len(known))
+
+    def knots(self) -> Floats:
+        """The remoteness at evenly spaced inner probabilities from 0 to 1."""
+        from scipy import special
+
+        levels = np.linspace(0, 1, _KNOTS)
+        if not self._exact:
+            return np.quantile(self.ranked_pool[1], levels)
+        levels[-1] = 1 - 0.1 / _KNOTS
+        return np.sqrt(2 * special.gammaincinv(self.frame.rank / 2, levels))
+
+    def _chi(self, distances: Floats) -> Floats:
+        from scipy import special
+
+        return np.asarray(special.gammainc(self.frame.rank / 2, distances**2 / 2), np.float64)
+
+
+def _thin(whitened: Floats) -> Floats:
+    """A subset that matches the pool in its radii and mean, which decide most of a depth."""
+    n = len(whitened)
+    if n <= REFERENCE:
+        return whitened
+    by_radius = np.argsort(np.einsum("ij,ij->i", whitened, whitened), kind="stable")
+    subset: Floats = whitened[by_radius[(2 * np.arange(REFERENCE) + 1) * n // (2 * REFERENCE)]]
+    subset -= subset.mean(axis=0)
+    return subset
