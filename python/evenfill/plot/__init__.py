@@ -1,0 +1,8 @@
+"""Pictures of designs, searches and screenings. Each function returns a matplotlib figure."""
+
+from evenfill.plot._convergence import convergence
+from evenfill.plot._depth import depth
+from evenfill.plot._pairs import pairs
+from evenfill.plot._sensitivity import sensitivity
+
+__all__ = ["convergence", "depth", "pairs", "sensitivity"]
