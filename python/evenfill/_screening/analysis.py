@@ -79,9 +79,9 @@ def sensitivity(
 
     if method == "forward":
         fit = forward.analyse(halves, float(response @ response), alpha, rounding)
-        shares, unexplained = (fit.linear, fit.quadratic, fit.interaction), fit.unexplained
+        shares, notes = (fit.linear, fit.quadratic, fit.interaction), fit.notes
     else:
-        shares, unexplained = contrast.shares(coded, response, alpha), 0.0
+        shares, notes = contrast.shares(coded, response, alpha), ()
     d = len(labels)
     linear, quadratic, interaction = np.zeros(d), np.zeros(d), np.zeros((d, d))
     linear[varied], quadratic[varied], interaction[np.ix_(varied, varied)] = shares
@@ -89,10 +89,7 @@ def sensitivity(
     active = varied[fit.active if method == "forward" else total[varied] >= alpha]
     # Rounded, so that factors of equal strength stay in the order of their columns.
     active = active[np.argsort(-total[active].round(12), kind="stable")].astype(np.int64)
-    return Sensitivity(
-        total, linear, quadratic, interaction, active, labels, method, alpha,
-        _unexplained=unexplained,
-    )  # fmt: skip
+    return Sensitivity(total, linear, quadratic, interaction, active, labels, method, alpha, notes)
 
 
 def _runs(design: Any, names: Iterable[str] | None) -> tuple[Floats, tuple[str, ...]]:

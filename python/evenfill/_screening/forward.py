@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from evenfill._types import Floats
 _PARENT = 0.1
 """A factor whose linear effect is this share of the largest is a likely part of other terms."""
 
+_POOR_FIT = 0.05
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -22,7 +25,7 @@ class Fit:
     quadratic: Floats
     interaction: Floats
     active: NDArray[np.bool_]
-    unexplained: float
+    notes: tuple[str, ...]
 
 
 def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
@@ -58,8 +61,21 @@ def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
         quadratic / variance,
         (interaction + interaction.T) / variance,
         active,
-        unexplained=(spare.squares + curved.squares) / total,
+        tuple(_doubts(curved, (spare.squares + curved.squares) / total)),
     )
+
+
+def _doubts(curved: curvature.Curvature, unexplained: float) -> Iterator[str]:
+    if unexplained >= _POOR_FIT:
+        yield (
+            f"The fitted model leaves {unexplained:.0%} of the variation of y unexplained: noise, "
+            "or curvature that these runs cannot assign to a factor."
+        )
+    if (terms := len(curved.first)) > curved.df:
+        yield (
+            f"The curvature takes {terms} of its {terms + curved.df} degrees of freedom, so other "
+            "terms may fit it as well; a larger design would tell them apart."
+        )
 
 
 def _linear_effects(halves: Halves) -> tuple[Floats, Floats, Noise]:

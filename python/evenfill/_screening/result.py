@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,9 +11,6 @@ from evenfill._types import Floats, Ints
 
 _INERT_ROWS = 5
 """How many of the factors that are not active the table lists."""
-
-_POOR_FIT = 0.05
-"""From this unexplained share on, the table mentions it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +34,8 @@ class Sensitivity:
         ``"forward"`` or ``"contrast"``.
     alpha : float
         The level of the analysis.
+    notes : tuple of str
+        Reasons to doubt the result, if any. The table ends with them.
     """
 
     total: Floats
@@ -47,7 +46,7 @@ class Sensitivity:
     names: tuple[str, ...]
     method: str
     alpha: float
-    _unexplained: float = field(default=0.0, kw_only=True)
+    notes: tuple[str, ...]
 
     def __repr__(self) -> str:
         order = ranking(self)
@@ -67,12 +66,7 @@ class Sensitivity:
             )
         if rest := order[len(listed) :]:
             lines.append(f"and {len(rest)} more, with {self.total[rest].sum():.1%} together")
-        if self._unexplained >= _POOR_FIT:
-            lines.append(
-                f"The fitted model leaves {self._unexplained:.0%} of the variation of y "
-                "unexplained: noise, or curvature that these runs cannot assign to a factor."
-            )
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.notes])
 
 
 def ranking(result: Sensitivity) -> list[int]:
