@@ -7,6 +7,9 @@ import numpy as np
 from evenfill import _args, _core
 from evenfill._types import Floats, Ints
 
+EDGE = 1e-9
+"""A point this share of a stratum below an edge is on it, but for rounding."""
+
 
 def check_placement(placement: object, counts: Sequence[int]) -> str:
     """The name of a placement that suits columns with these level counts."""
@@ -25,3 +28,14 @@ def place(levels: Ints, counts: Sequence[int], placement: str, seed: int) -> Flo
     points = np.empty(levels.shape)
     _core.placement.place(np.ascontiguousarray(levels), counts, placement, seed, points)
     return points
+
+
+def strata(points: Floats, count: int) -> Ints:
+    """The stratum of each entry, of `count` that include their lower edges."""
+    return np.minimum((points * count + EDGE).astype(np.int64), count - 1)
+
+
+def ranks(points: Floats) -> Ints:
+    """Each entry's place among the different values of its column."""
+    columns = [np.unique(column, return_inverse=True)[1] for column in points.T]
+    return np.stack(columns, axis=1).astype(np.int64)

@@ -1,6 +1,8 @@
 //! The threads that a call may use, and the flag that cancels it.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 use rayon::prelude::*;
 
@@ -12,8 +14,10 @@ use crate::{Error, Result};
 /// goes through [`Job::map`] and [`Job::for_chunks`] for the same reason.
 #[derive(Debug, Default)]
 pub struct Job {
-    cancelled: AtomicBool,
-    pool: Option<rayon::ThreadPool>,
+    cancelled: Arc<AtomicBool>,
+    halted: Option<Arc<AtomicBool>>,
+    deadline: Option<Instant>,
+    pool: Option<Arc<rayon::ThreadPool>>,
 }
 
 impl Job {
@@ -25,9 +29,26 @@ impl Job {
     /// A job on `threads` threads, or on the calling thread if the system refuses them.
     pub fn with_threads(threads: usize) -> Self {
         let build = || rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = (threads > 1).then(build).and_then(|pool| pool.ok());
         Self {
-            cancelled: AtomicBool::new(false),
-            pool: (threads > 1).then(build).and_then(|pool| pool.ok()),
+            pool: pool.map(Arc::new),
+            ..Self::default()
+        }
+    }
+
+    /// A part of this job that is also cancelled by `halted` or at `deadline`. It has the
+    /// threads only if `parallel`.
+    pub fn part(
+        &self,
+        halted: &Arc<AtomicBool>,
+        deadline: Option<Instant>,
+        parallel: bool,
+    ) -> Self {
+        Self {
+            cancelled: self.cancelled.clone(),
+            halted: Some(halted.clone()),
+            deadline,
+            pool: self.pool.clone().filter(|_| parallel),
         }
     }
 
@@ -42,7 +63,11 @@ impl Job {
     /// Fails once the job is cancelled. Long loops call it at least every few milliseconds.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        if self.cancelled.load(Ordering::Relaxed) {
+        let raised = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
+        if raised(&self.cancelled)
+            || self.halted.as_ref().is_some_and(raised)
+            || self.deadline.is_some_and(|end| Instant::now() >= end)
+        {
             return Err(Error::Cancelled);
         }
         Ok(())

@@ -5,16 +5,31 @@
 //! platform's `exp`, `ln` and `powf`, and the generator in [`rng`].
 
 pub mod array;
+mod cholesky;
+pub mod criterion;
 pub mod depth;
+pub mod design;
 pub mod error;
 pub mod job;
 pub mod memory;
+pub mod metrics;
+pub mod moves;
+pub mod objective;
 pub mod placement;
 pub mod rng;
+pub mod search;
 pub mod sequence;
 pub mod simd;
 pub mod space;
+mod start;
 
 pub use error::{Error, Result};
 pub use job::Job;
 pub use rng::Rng;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name)
+        .ok()
+        .and_then(|v| v.parse().ok())
+        .unwrap_or(default)
+}

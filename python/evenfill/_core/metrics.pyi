@@ -1,0 +1,11 @@
+from collections.abc import Sequence
+
+from evenfill._types import Floats
+
+def score(
+    points: Floats,
+    criterion: tuple[str, float, float, list[float]],
+    nominal: Sequence[int],
+    workers: int,
+) -> float: ...
+def squared_discrepancy(points: Floats, method: str, workers: int) -> float: ...

@@ -1,0 +1,125 @@
+//! The Cholesky factor of a correlation matrix whose rows come and go.
+//!
+//! Linear algebra libraries choose their order of summation by CPU. Here every loop runs down a
+//! column, element by element, so any vector width gives the same bits.
+
+use fearless_simd::dispatch;
+
+use crate::memory::filled;
+use crate::simd::Level;
+use crate::{Job, Result};
+
+/// `L` with `L L' = R`, column by column.
+#[derive(Debug)]
+pub struct Cholesky {
+    entries: Vec<f64>,
+    capacity: usize,
+    size: usize,
+    /// A lower bound on R's eigenvalues, which rounding must not take a pivot below.
+    floor: f64,
+    level: Level,
+}
+
+#[inline(always)]
+fn subtract_scaled(target: &mut [f64], scale: f64, source: &[f64]) {
+    for (x, &y) in target.iter_mut().zip(source) {
+        *x -= scale * y;
+    }
+}
+
+impl Cholesky {
+    /// Factorises a matrix with a unit diagonal; `below(j, out)` writes the rest of column `j`.
+    pub fn new(
+        n: usize,
+        floor: f64,
+        level: Level,
+        job: &Job,
+        below: impl Fn(usize, &mut [f64]),
+    ) -> Result<Self> {
+        let mut entries = filled(0.0, n.saturating_mul(n))?;
+        for j in 0..n {
+            job.check()?;
+            let (done, rest) = entries.split_at_mut(j * n);
+            let column = &mut rest[j..n];
+            column[0] = 1.0;
+            below(j, &mut column[1..]);
+            dispatch!(level, _ => {
+                for earlier in done.chunks_exact(n) {
+                    subtract_scaled(column, earlier[j], &earlier[j..]);
+                }
+                column[0] = column[0].max(floor).sqrt();
+                let inverse = 1.0 / column[0];
+                column[1..].iter_mut().for_each(|x| *x *= inverse);
+            });
+        }
+        Ok(Self {
+            entries,
+            capacity: n,
+            size: n,
+            floor,
+            level,
+        })
+    }
+
+    pub fn log_det(&self) -> f64 {
+        let pivots = self
+            .entries
+            .iter()
+            .step_by(self.capacity + 1)
+            .take(self.size);
+        2.0 * pivots.map(|&pivot| libm::log(pivot)).sum::<f64>()
+    }
+
+    /// Replaces each of `sides` by `L^-1` times it.
+    pub fn solve<const N: usize>(&self, mut sides: [&mut [f64]; N]) {
+        dispatch!(self.level, _ => {
+            for j in 0..self.size {
+                let column = &self.entries[j * self.capacity..][j..self.size];
+                let inverse = 1.0 / column[0];
+                for side in &mut sides {
+                    let (head, tail) = side.split_at_mut(j + 1);
+                    if head[j] != 0.0 {
+                        head[j] *= inverse;
+                        subtract_scaled(tail, head[j], &column[1..]);
+                    }
+                }
+            }
+        });
+    }
+
+    /// Drops row and column `index` of R, by a rank-one update of the part that follows them.
+    /// Unlike a downdate, that cannot fail.
+    pub fn remove(&mut self, index: usize, scratch: &mut [f64]) {
+        let (n, size) = (self.capacity, self.size);
+        let entries = &mut self.entries;
+        scratch[index..size].copy_from_slice(&entries[index * n..][index..size]);
+        for j in 0..index {
+            entries[j * n..].copy_within(index + 1..size, index);
+        }
+        dispatch!(self.level, _ => {
+            for j in index + 1..size {
+                let (left, right) = entries.split_at_mut(j * n);
+                let (new, old) = (&mut left[(j - 1) * n + j - 1..], &right[j..size]);
+                let length = (old[0] * old[0] + scratch[j] * scratch[j]).sqrt();
+                let (cos, sin) = (old[0] / length, scratch[j] / length);
+                for ((new, &old), carry) in new.iter_mut().zip(old).zip(&mut scratch[j..size]) {
+                    (*new, *carry) = (cos * old + sin * *carry, cos * *carry - sin * old);
+                }
+            }
+        });
+        self.size -= 1;
+    }
+
+    /// Adds a last row and column to R, from its correlations with the others, which it spoils.
+    pub fn push(&mut self, correlations: &mut [f64]) {
+        self.solve([correlations]);
+        let (n, last) = (self.capacity, self.size);
+        let mut pivot = 1.0;
+        for (j, &x) in correlations[..last].iter().enumerate() {
+            self.entries[j * n + last] = x;
+            pivot -= x * x;
+        }
+        self.entries[last * n + last] = pivot.max(self.floor).sqrt();
+        self.size += 1;
+    }
+}

@@ -1,0 +1,202 @@
+//! A design under search: fixed values in each column, and which row holds which.
+
+use std::ops::Range;
+
+use crate::memory::{collected, filled, reserved};
+use crate::metrics::Points;
+use crate::{Job, Result, Rng, ensure};
+
+/// A swap of the values of rows `a` and `b` in one column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Exchange {
+    pub column: usize,
+    pub a: usize,
+    pub b: usize,
+}
+
+/// The values that a search arranges.
+///
+/// Each column has `n` slots. The first `fixed` belong to the rows that stay. The others hold the
+/// remaining values in ascending order, so that near slots are near values.
+#[derive(Debug)]
+pub struct Values {
+    pub n: usize,
+    pub d: usize,
+    pub fixed: usize,
+    /// The columns whose values have no order.
+    pub nominal: Vec<bool>,
+    sorted: Vec<f64>,
+    /// The input row that each slot's value came from.
+    origin: Vec<u32>,
+    /// The slots that have each slot's value.
+    ties: Vec<[u32; 2]>,
+}
+
+impl Values {
+    /// From row-major points in the unit cube, with one `nominal` flag per column.
+    pub fn new(points: &[f64], nominal: Vec<bool>, fixed: usize, job: &Job) -> Result<Self> {
+        let d = nominal.len();
+        ensure!(
+            d > 0 && points.len().is_multiple_of(d),
+            "points must have {d} columns, and at least one"
+        );
+        let n = points.len() / d;
+        ensure!(fixed <= n, "fixed is {fixed}, but there are {n} rows");
+        ensure!(n < 1 << 24, "{n} rows are too many to search");
+        ensure!(
+            points.iter().all(|x| (0.0..=1.0).contains(x)),
+            "points must lie in the unit cube"
+        );
+        let (mut sorted, mut origin) = (reserved(n * d)?, reserved(n * d)?);
+        let mut ties = reserved(n * d)?;
+        for k in 0..d {
+            job.check()?;
+            let mut column = collected((0..n).map(|i| (points[i * d + k] + 0.0, i as u32)))?;
+            column[fixed..].sort_unstable_by_key(|&(x, row)| (x.to_bits(), row));
+            sorted.extend(column.iter().map(|entry| entry.0));
+            origin.extend(column.iter().map(|entry| entry.1));
+            ties.extend((0..fixed as u32).map(|slot| [slot, slot + 1]));
+            for group in column[fixed..].chunk_by(|x, y| x.0 == y.0) {
+                let first = (ties.len() - k * n) as u32;
+                ties.extend(group.iter().map(|_| [first, first + group.len() as u32]));
+            }
+        }
+        Ok(Self {
+            n,
+            d,
+            fixed,
+            nominal,
+            sorted,
+            origin,
+            ties,
+        })
+    }
+
+    /// The values of a column by slot.
+    #[inline]
+    pub fn column(&self, column: usize) -> &[f64] {
+        &self.sorted[column * self.n..][..self.n]
+    }
+
+    /// The slots whose value is that of `slot`.
+    #[inline]
+    pub fn ties(&self, column: usize, slot: usize) -> Range<usize> {
+        let [first, end] = self.ties[column * self.n + slot];
+        first as usize..end as usize
+    }
+
+    /// The number of rows that may move.
+    pub fn free(&self) -> usize {
+        self.n - self.fixed
+    }
+
+    /// Whether the rows that may move have different values in this column.
+    pub fn is_distinct(&self, column: usize) -> bool {
+        (self.fixed..self.n).all(|slot| self.ties(column, slot).len() == 1)
+    }
+}
+
+/// One arrangement of [`Values`].
+#[derive(Debug)]
+pub struct Design<'a> {
+    pub values: &'a Values,
+    slots: Vec<u32>,
+    rows: Vec<u32>,
+}
+
+impl<'a> Design<'a> {
+    /// The arrangement that the values came in.
+    pub fn new(values: &'a Values) -> Result<Self> {
+        let mut design = Self {
+            values,
+            slots: filled(0, values.origin.len())?,
+            rows: filled(0, values.origin.len())?,
+        };
+        for k in 0..values.d {
+            design.set_rows(k, &values.origin[k * values.n..][..values.n]);
+        }
+        Ok(design)
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            values: self.values,
+            slots: collected(self.slots.iter().copied())?,
+            rows: collected(self.rows.iter().copied())?,
+        })
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.slots.copy_from_slice(&other.slots);
+        self.rows.copy_from_slice(&other.rows);
+    }
+
+    #[inline]
+    pub fn slot(&self, column: usize, row: usize) -> usize {
+        self.slots[column * self.values.n + row] as usize
+    }
+
+    #[inline]
+    pub fn row(&self, column: usize, slot: usize) -> usize {
+        self.rows[column * self.values.n + slot] as usize
+    }
+
+    /// The row of each slot of a column.
+    pub fn rows(&self, column: usize) -> &[u32] {
+        &self.rows[column * self.values.n..][..self.values.n]
+    }
+
+    #[inline]
+    pub fn value(&self, column: usize, row: usize) -> f64 {
+        self.values.column(column)[self.slot(column, row)]
+    }
+
+    /// The exchange of the rows that hold two slots.
+    #[inline]
+    pub fn exchange(&self, column: usize, first: usize, second: usize) -> Exchange {
+        let (a, b) = (self.row(column, first), self.row(column, second));
+        Exchange { column, a, b }
+    }
+
+    #[inline]
+    pub fn apply(&mut self, Exchange { column, a, b }: Exchange) {
+        let base = column * self.values.n;
+        self.slots.swap(base + a, base + b);
+        self.rows[base + self.slots[base + a] as usize] = a as u32;
+        self.rows[base + self.slots[base + b] as usize] = b as u32;
+    }
+
+    /// Gives slot `s` of a column to row `rows[s]`. `rows` is a permutation.
+    pub fn set_rows(&mut self, column: usize, rows: &[u32]) {
+        let base = column * self.values.n;
+        self.rows[base..base + rows.len()].copy_from_slice(rows);
+        for (slot, &row) in rows.iter().enumerate() {
+            self.slots[base + row as usize] = slot as u32;
+        }
+    }
+
+    /// Shuffles the rows that hold these slots.
+    pub fn shuffle(&mut self, column: usize, slots: Range<usize>, rng: &mut Rng) {
+        for last in (slots.start + 1..slots.end).rev() {
+            let other = slots.start + rng.below(last - slots.start + 1);
+            self.apply(self.exchange(column, last, other));
+        }
+    }
+
+    pub fn points(&self) -> Result<Points> {
+        let Values { n, d, .. } = *self.values;
+        let mut points = Points::from_fn(n, d, |row, column| self.value(column, row))?;
+        points.nominal.clone_from(&self.values.nominal);
+        Ok(points)
+    }
+
+    /// Row-major: the input row whose value each entry now has.
+    pub fn origins(&self) -> Result<Vec<u32>> {
+        let Values { n, d, .. } = *self.values;
+        let mut origins = reserved(n * d)?;
+        for row in 0..n {
+            origins.extend((0..d).map(|k| self.values.origin[k * n + self.slot(k, row)]));
+        }
+        Ok(origins)
+    }
+}

@@ -1,0 +1,104 @@
+//! The budget of one restart: how much of it is spent, and when to look up from the work.
+
+use std::time::Instant;
+
+use super::Monitor;
+use crate::{Job, Result};
+
+/// The time between two looks at the clock and the flags.
+const POLL_SECONDS: f64 = 1e-4;
+
+#[derive(Debug, Clone, Copy)]
+pub enum Budget {
+    Exchanges(u64),
+    Seconds(f64),
+}
+
+pub struct Clock<'a> {
+    /// Cancelled by the caller, by a halt, and at the restart's deadline.
+    pub job: &'a Job,
+    pub spent: u64,
+    /// The modelled time of one exchange. It converts other work to exchanges.
+    pub cost: f64,
+    monitor: &'a Monitor,
+    budget: Budget,
+    started: Instant,
+    elapsed: f64,
+    reported: u64,
+    next_poll: u64,
+}
+
+impl<'a> Clock<'a> {
+    pub fn new(budget: Budget, cost: f64, job: &'a Job, monitor: &'a Monitor) -> Self {
+        let started = Instant::now();
+        Self {
+            job,
+            spent: 0,
+            cost,
+            monitor,
+            budget,
+            started,
+            elapsed: 0.0,
+            reported: 0,
+            next_poll: 0,
+        }
+    }
+
+    /// The exchanges of the whole restart: a guess, if the budget is in seconds.
+    pub fn planned(&self) -> f64 {
+        match self.budget {
+            Budget::Exchanges(exchanges) => exchanges as f64,
+            Budget::Seconds(seconds) => seconds / self.cost,
+        }
+    }
+
+    /// The share of the budget that is spent.
+    #[inline]
+    pub fn progress(&self) -> f64 {
+        match self.budget {
+            Budget::Exchanges(exchanges) => self.spent as f64 / exchanges as f64,
+            Budget::Seconds(seconds) => self.elapsed / seconds,
+        }
+    }
+
+    /// Counts `exchanges`, up to the budget.
+    #[inline]
+    pub fn spend(&mut self, exchanges: u64) {
+        self.spent = self.spent.saturating_add(exchanges);
+        if let Budget::Exchanges(budget) = self.budget {
+            self.spent = self.spent.min(budget);
+        }
+    }
+
+    #[inline]
+    pub fn is_due(&self) -> bool {
+        self.spent >= self.next_poll
+    }
+
+    /// A check for the inside of a move, where exchanges are slow enough to need one.
+    #[inline]
+    pub fn check_if_slow(&self) -> Result<()> {
+        if self.cost > 2e-6 {
+            self.job.check()
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether any budget is left. Fails if the job has ended.
+    pub fn poll(&mut self) -> Result<bool> {
+        self.monitor.count(self.spent - self.reported);
+        self.reported = self.spent;
+        self.next_poll = self.spent + 1 + (POLL_SECONDS / self.cost) as u64;
+        match self.budget {
+            Budget::Exchanges(budget) => {
+                self.next_poll = self.next_poll.min(budget);
+                if self.spent == budget {
+                    return Ok(false);
+                }
+            }
+            Budget::Seconds(_) => self.elapsed = self.started.elapsed().as_secs_f64(),
+        }
+        self.job.check().map(|()| true)
+    }
+}

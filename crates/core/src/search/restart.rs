@@ -1,0 +1,177 @@
+//! One restart: a start, a criterion and an algorithm, put together.
+
+use super::clock::{Budget, Clock};
+use super::keeper::{Keeper, Ledger};
+use super::walk::{State, Walk};
+use super::{Method, Monitor, Outcome, Problem, Settings, Stop, anneal, cp, ese, plan, sa, ta};
+use crate::criterion::{
+    AllRound, Cl2, Criterion, Entropy, Kernel, Manhattan, Maximin, Phi, Squared,
+};
+use crate::design::{Design, Values};
+use crate::metrics::Norm;
+use crate::objective::Objective;
+use crate::{Error, Job, Result, Rng, start};
+
+pub struct Restart<'a> {
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    pub monitor: &'a Monitor,
+    pub index: u64,
+    pub budget: Budget,
+    /// Ends only if the caller cancels: for the work that a result needs.
+    pub job: &'a Job,
+    /// Ends at the deadline and on a halt as well: for the search.
+    pub timed: &'a Job,
+}
+
+impl<'a> Restart<'a> {
+    pub fn run(&self) -> Result<Outcome> {
+        let (problem, settings) = (self.problem, self.settings);
+        let Values { n, d, fixed, .. } = problem.values;
+        let (mut design, mut moves) = (
+            Design::new(&problem.values)?,
+            problem.class.moves(&problem.values)?,
+        );
+        let mut rng = Rng::stream(settings.seed, self.index);
+        if problem.shuffle {
+            moves.shuffle(&mut design, &mut rng);
+        }
+        let columns: Vec<usize> = (0..d)
+            .filter(|&k| moves.count(&problem.values, k) > 0)
+            .collect();
+        // One column alone only renumbers the rows, and two rows of an unknown design may differ
+        // from its mirror images in discrepancy only.
+        let trivial = columns.is_empty() || (fixed == 0 && (d == 1 || n < 2));
+
+        let cost = plan::exchange_seconds(problem, settings.method);
+        let mut clock = Clock::new(self.budget, cost, self.timed, self.monitor);
+        let scoring = plan::score_seconds(problem);
+        // Entries take a fortieth of the time at most.
+        let entry_gap = 40.0 * scoring / cost;
+        let scored = settings.scored
+            || !problem.shuffle
+            || fixed > 0
+            || scoring < 2e-4
+            || entry_gap < clock.planned();
+
+        let mut ended = Ok(());
+        let mut warm = !problem.shuffle;
+        if !trivial && problem.shuffle && settings.method == Method::Auto {
+            let seconds = clock.planned() * cost;
+            let mut spend = |seconds: f64| {
+                clock.spend((seconds / cost) as u64);
+                clock.poll().map(|_| clock.progress())
+            };
+            let mut site = start::Site {
+                problem,
+                seconds,
+                level: settings.level,
+                job: self.timed,
+                rng: &mut rng,
+                spend: &mut spend,
+            };
+            ended = start::construct(&mut design, &mut site).map(|built| warm = built);
+        }
+        let mut ledger = Ledger::new(&problem.objective, settings.level, self.monitor);
+        if scored {
+            ledger.enter(&design, 0, self.job)?;
+        }
+        let keeper = Keeper::new(&design)?;
+        let entry_gap = if entry_gap < clock.planned() {
+            entry_gap as u64
+        } else {
+            u64::MAX
+        };
+        let mut state = State {
+            design,
+            moves,
+            columns,
+            rng,
+            clock,
+            keeper,
+            ledger,
+            entry_gap,
+        };
+        if !trivial && ended.is_ok() {
+            ended = self.search(&mut state, warm);
+        }
+        self.job.check()?;
+        let stop = match ended {
+            Ok(()) if trivial => Stop::Trivial,
+            Ok(()) if matches!(self.budget, Budget::Exchanges(_)) => Stop::Budget,
+            Err(Error::Cancelled) if self.monitor.is_halted() => Stop::Halted,
+            Ok(()) | Err(Error::Cancelled) => Stop::TimeLimit,
+            Err(error) => return Err(error),
+        };
+
+        let State {
+            clock,
+            keeper,
+            mut ledger,
+            ..
+        } = state;
+        if scored && keeper.changed {
+            ledger.enter(&keeper.best, clock.spent, self.job)?;
+        } else if clock.spent > 0 {
+            ledger.mark(clock.spent);
+        }
+        Ok(Outcome {
+            origins: ledger
+                .best
+                .as_ref()
+                .map_or(&keeper.best, |best| &best.0)
+                .origins()?,
+            score: ledger.best.map(|best| best.1),
+            history: ledger.history,
+            exchanges: clock.spent,
+            stop,
+        })
+    }
+
+    fn search(&self, state: &mut State<'a>, warm: bool) -> Result<()> {
+        if !state.clock.poll()? {
+            return Ok(());
+        }
+        let (values, level) = (&self.problem.values, self.settings.level);
+        let kernel = Kernel {
+            storage: plan::storage(self.problem, self.settings.method),
+            level,
+        };
+        match self.problem.objective {
+            Objective::AllRound => self.walk(state, warm, AllRound::new(values, kernel)?),
+            Objective::Maximin(Norm::Euclidean) => {
+                self.walk(state, warm, Maximin::<Squared>::new(values, kernel)?)
+            }
+            Objective::Maximin(Norm::Manhattan) => {
+                self.walk(state, warm, Maximin::<Manhattan>::new(values, kernel)?)
+            }
+            Objective::PhiP {
+                p,
+                norm: Norm::Euclidean,
+            } => self.walk(state, warm, Phi::<Squared>::new(values, p, kernel)?),
+            Objective::PhiP {
+                p,
+                norm: Norm::Manhattan,
+            } => self.walk(state, warm, Phi::<Manhattan>::new(values, p, kernel)?),
+            Objective::Cl2 => self.walk(state, warm, Cl2::new(values, kernel)?),
+            Objective::Entropy { ref theta, t } => {
+                let entropy = Entropy::new(&state.design, theta, t, level)?;
+                self.walk(state, warm, entropy)
+            }
+            Objective::MaxPro => self.walk(state, warm, Phi::maxpro(values, kernel)?),
+        }
+    }
+
+    fn walk<C: Criterion>(&self, state: &mut State<'a>, warm: bool, criterion: C) -> Result<()> {
+        let mut walk = Walk::new(state, criterion)?;
+        let ended = match self.settings.method {
+            Method::Auto => anneal::run(&mut walk, warm),
+            Method::Ese => ese::run(&mut walk),
+            Method::Sa => sa::run(&mut walk),
+            Method::Ta => ta::run(&mut walk),
+            Method::Cp => cp::run(&mut walk),
+        };
+        walk.offer(true, self.job)?;
+        ended
+    }
+}
