@@ -2,6 +2,9 @@
 
 from evenfill._space.bounded import Histogram, LogUniform, Triangular, Uniform
 from evenfill._space.discrete import Categorical, Discrete, Integer
+from evenfill._space.mixtures import mixture
+from evenfill._space.planning import design
+from evenfill._space.reorder import correlate
 from evenfill._space.runs import Design
 from evenfill._space.scaling import scale
 from evenfill._space.space import Space
@@ -20,5 +23,8 @@ __all__ = [
     "Triangular",
     "Uniform",
     "Weibull",
+    "correlate",
+    "design",
+    "mixture",
     "scale",
 ]

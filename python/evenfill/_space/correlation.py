@@ -47,9 +47,9 @@ def spearman_matrix(name: str, given: Any, names: Sequence[Any]) -> Floats:
             i, j = np.argwhere(wrong)[0]
             raise ValueError(f"{name} of {names[i]!r} and {names[j]!r} is {matrix[i, j]}; {reason}")
     matrix = (matrix + matrix.T) / 2
-    matrix = np.where(np.abs(matrix) >= 1 - _SLACK, np.sign(matrix), matrix)
-    _check_possible(name, matrix, names)
-    return matrix
+    target: Floats = np.where(np.abs(matrix) >= 1 - _SLACK, np.sign(matrix), matrix)
+    _check_possible(name, target, names)
+    return target
 
 
 def _from_pairs(name: str, pairs: Mapping[Any, Any], names: Sequence[Any]) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from abc import abstractmethod
 from collections.abc import Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
@@ -68,7 +69,8 @@ class Integer(Factor):
     def _ppf(self, u: Floats) -> Floats:
         k = np.ceil(u * self._count) - 1
         # The product may have rounded up past the edge of a cell.
-        return float(self.low) + k - (k / self._count >= u)
+        x: Floats = float(self.low) + k - (k / self._count >= u)
+        return x
 
     def _cdf(self, x: Floats) -> Floats:
         return (np.floor(x) - float(self.low) + 1) / self._count
@@ -86,8 +88,8 @@ class Integer(Factor):
 class _Listed(Factor):
     """A factor with a finite list of weighted numbers."""
 
-    def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
-        raise NotImplementedError
+    @abstractmethod
+    def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]: ...
 
     @cached_property
     def _cells(self) -> tuple[Floats, Floats]:

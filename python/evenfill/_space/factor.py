@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -144,7 +145,8 @@ def between(low: Any, high: Any, u: Floats) -> Floats:
     with np.errstate(all="ignore"):
         width = np.subtract(high, low)
         x = np.where(np.isfinite(width), low + u * width, low * (1 - u) + high * u)
-    return np.where(u == 1, high, x)
+    exact: Floats = np.where(u == 1, high, x)
+    return exact
 
 
 def share(low: Any, high: Any, x: Floats) -> Floats:
@@ -152,7 +154,8 @@ def share(low: Any, high: Any, x: Floats) -> Floats:
     with np.errstate(all="ignore"):
         width = np.subtract(high, low)
         halved = (x / 2 - low / 2) / (high / 2 - low / 2)
-        return np.where(np.isfinite(width), (x - low) / width, halved)
+        u: Floats = np.where(np.isfinite(width), (x - low) / width, halved)
+    return u
 
 
 def ordered(low: float, high: float) -> None:
@@ -163,11 +166,13 @@ def ordered(low: float, high: float) -> None:
 
 def entries(name: str, values: Any) -> Floats:
     """A flat list of numbers, within the limit."""
-    if hasattr(values, "__len__") and getattr(values, "ndim", 1) and len(values) > MAX_LEVELS + 1:
+    if isinstance(values, Sequence) and len(values) > MAX_LEVELS + 1:
         raise ValueError(f"{name} has {len(values):,} entries; give at most {MAX_LEVELS:,}")
     array = _args.floats(name, values)
-    if array.ndim != 1 or not array.size:
-        raise ValueError(f"{name} must be a list of one or more numbers, not {_args.show(values)}")
+    if array.ndim != 1 or not 1 <= array.size <= MAX_LEVELS + 1:
+        raise ValueError(
+            f"{name} must be a list of 1 to {MAX_LEVELS:,} numbers, not {_args.show(values)}"
+        )
     return array
 
 

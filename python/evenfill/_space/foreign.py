@@ -101,6 +101,8 @@ class Foreign(Factor):
     def _to_unit(self, x: Floats) -> Floats:
         if self._constant or not self._stepped:
             return super()._to_unit(x)
+        if hasattr(self.source, "pmf"):
+            return self._cdf(x) - np.array(self.source.pmf(x), dtype=np.float64) / 2
         return (self._invert(x, inclusive=False) + self._invert(x, inclusive=True)) / 2
 
     def _nearest(self, x: Floats) -> Floats:
