@@ -1,0 +1,88 @@
+"""Criteria and structures as they are defined, in plain NumPy and SciPy."""
+
+import itertools
+
+import numpy as np
+from hypothesis import settings
+from scipy.spatial.distance import pdist
+from scipy.special import logsumexp
+from scipy.stats import qmc
+
+METHODS = ["auto", "ese", "sa", "ta", "cp"]
+
+
+def examples(count):
+    return settings(max_examples=count, derandomize=True, deadline=None, database=None)
+
+
+def min_distance(points, t=2):
+    return pdist(points, "minkowski", p=t).min()
+
+
+def phi_p(points, p=50, t=2):
+    distances = pdist(points, "minkowski", p=t)
+    return np.exp(logsumexp(-p * np.log(distances)) / p) if distances.all() else np.inf
+
+
+def cl2(points):
+    return qmc.discrepancy(points, method="CD")
+
+
+def correlations(points, theta=5, t=2):
+    return np.exp(-np.sum(np.asarray(theta) * np.abs(points[:, None] - points) ** t, axis=2))
+
+
+def entropy(points, theta=5, t=2):
+    return -np.linalg.slogdet(correlations(points, theta, t))[1]
+
+
+def maxpro(points):
+    logs = sum(np.log(pdist(column[:, None])) for column in points.T)
+    return np.exp((logsumexp(-2 * logs) - np.log(len(logs))) / points.shape[1])
+
+
+def allround(points):
+    return phi_p(points, p=20) * np.sqrt(cl2(points))
+
+
+CRITERIA = {
+    "allround": allround,
+    "maximin": min_distance,
+    "phi_p": phi_p,
+    "cl2": cl2,
+    "entropy": entropy,
+    "maxpro": maxpro,
+}
+
+
+def loss(criterion, value):
+    """A value turned so that less is better."""
+    return -value if criterion == "maximin" else value
+
+
+def no_worse(criterion, value, than):
+    """Allows for rounding in single precision, which the search may use."""
+    return value == than or loss(criterion, value) <= loss(criterion, than) + 1e-5 * abs(value)
+
+
+def cells(points, q):
+    return np.minimum(np.floor(points * q), np.asarray(q) - 1).astype(np.int64)
+
+
+def has_strength(points, q, strength):
+    """Whether every `strength` columns fill their grid evenly. `q` may be one per column."""
+    q = np.broadcast_to(q, points.shape[1])
+    levels = cells(points, q)
+    for columns in map(list, itertools.combinations(range(len(q)), strength)):
+        index = np.ravel_multi_index(levels[:, columns].T, q[columns])
+        if np.ptp(np.bincount(index, minlength=q[columns].prod())):
+            return False
+    return True
+
+
+def is_latin(points):
+    return has_strength(points, len(points), 1)
+
+
+def same_columns(points, others):
+    return np.array_equal(np.sort(points, axis=0), np.sort(others, axis=0))
