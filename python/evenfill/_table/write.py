@@ -22,7 +22,7 @@ _BLOCK = 50_000
 """Cells turned into text at a time, which bounds the memory that writing takes."""
 
 # Any delimiter is quoted, not only the one in use: the next reader may assume another.
-_NEEDS_QUOTES = f'^#|["\r\n{DELIMITERS}]'
+_NEEDS_QUOTES = re.compile(f'^#|["\r\n{DELIMITERS}]')
 
 
 def write_table(path: Target, columns: Mapping[Any, Any]) -> None:
@@ -39,9 +39,13 @@ def write_table(path: Target, columns: Mapping[Any, Any]) -> None:
 def style_for(path: object, default: Style | None = None) -> Style:
     """The style that a file's name asks for."""
     style = default or Style()
-    if isinstance(path, str | os.PathLike) and os.fsdecode(path).lower().endswith((".tsv", ".tab")):
-        return style._replace(delimiter="\t")
-    return style
+    return style._replace(delimiter="\t") if names_tsv(path) else style
+
+
+def names_tsv(path: object) -> bool:
+    """Whether `path` is the name of a file of tab-separated values."""
+    name = os.fsdecode(path) if isinstance(path, str | os.PathLike) else ""
+    return name.lower().endswith((".tsv", ".tab"))
 
 
 def write_text(path: Target, pieces: Iterable[str], style: Style) -> None:
@@ -86,9 +90,9 @@ def cell(value: object, style: Style) -> str:
     return quote(guard(str(value)))
 
 
-def quote(text: str) -> str:
+def quote(text: str, special: re.Pattern[str] = _NEEDS_QUOTES) -> str:
     """Text in quotes, if it needs them."""
-    return '"' + text.replace('"', '""') + '"' if re.search(_NEEDS_QUOTES, text) else text
+    return '"' + text.replace('"', '""') + '"' if special.search(text) else text
 
 
 def _block(columns: Sequence[Any], style: Style) -> str:

@@ -1,0 +1,42 @@
+"""Matching names that a person or a spreadsheet may have spelled a little differently."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+
+from evenfill._args import show
+from evenfill._table.style import unguard
+
+_IGNORED = re.compile("^['#]+|[\\s_\u200b\u200e\u200f\ufeff]+|(?<=[^\\W\\d])-(?=[^\\W\\d])")
+
+
+def text(cell: str) -> str:
+    """The text in a cell, without padding or the guard against formulas."""
+    return unguard(cell.strip())
+
+
+def key(name: str) -> str:
+    """A name without what varies between spellings: case, spaces, underscores and hyphens."""
+    return _IGNORED.sub("", unicodedata.normalize("NFKC", name).casefold().strip())
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """A few names for a message."""
+    every = list(names)
+    rest = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(map(show, every[:most])) + rest
+
+
+def chosen(option: str, given: Iterable[str], known: Collection[str]) -> list[str]:
+    """The `known` names that an option lists, with commas between them or one at a time."""
+    spellings = {key(name): name for name in known if name}
+    found = []
+    for entry in given:
+        for part in [entry] if key(entry) in spellings else entry.split(","):
+            name = part.strip() if part.strip() in known else spellings.get(key(part))
+            if not name:
+                raise ValueError(f"{option} has {show(part)}; choose from {listing(known)}")
+            found.append(name)
+    return found

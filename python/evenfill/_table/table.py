@@ -1,0 +1,138 @@
+"""A table that has been read: its columns by name, and its cells as text or numbers."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from evenfill._args import show
+from evenfill._table import names, numerals
+from evenfill._table.errors import TableError, located
+from evenfill._table.source import Record
+from evenfill._table.style import Style
+from evenfill._types import Floats
+
+
+@dataclass
+class Table:
+    """`records` is everything in the file, titles and comments too; `rows` is the data alone."""
+
+    file: str
+    style: Style
+    records: list[Record]
+    header: Record
+    rows: list[Record]
+    decimal: str | None
+    notify: Callable[[str], None]
+    _marks: dict[int | None, set[str]] = field(default_factory=dict)
+    _told: bool = False
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The name of each column; empty where it has none."""
+        return [names.text(cell) for cell in self.header.cells]
+
+    def error(self, row: Record | None, cause: str) -> TableError:
+        return TableError(located(self.file, row.number if row else None, cause))
+
+    def note(self, row: Record | None, text: str) -> None:
+        self.notify(located(self.file, row.number if row else None, text))
+
+    def find(self, name: str) -> int | None:
+        """The column with this name, or failing that with a loose spelling of it."""
+        alike = self._by_key.get(names.key(name), [])
+        found = [k for k in alike if self.names[k].strip() == name.strip()] or alike
+        if len(found) > 1:
+            cause = f"columns {found[0] + 1} and {found[1] + 1} are both {show(name)}; rename one"
+            raise self.error(self.header, cause)
+        return found[0] if found else None
+
+    def require(self, name: str) -> int:
+        """As `find`, for a column that must be there."""
+        column = self.find(name)
+        if column is None:
+            there = names.listing(filter(None, self.names))
+            raise self.error(self.header, f"no column is named {show(name)}; there are {there}")
+        return column
+
+    @staticmethod
+    def text(row: Record, column: int) -> str:
+        """The text of a cell. A short row is empty from where it ends."""
+        return names.text(row.cells[column]) if column < len(row.cells) else ""
+
+    def texts(self, column: int) -> list[str]:
+        return [self.text(row, column) for row in self.rows]
+
+    def numbers(self, column: int) -> Floats:
+        """A column in which every cell must be a finite number."""
+        return np.array([self.number(row, column) for row in self.rows], dtype=np.float64)
+
+    def number(self, row: Record, column: int, text: str | None = None) -> float:
+        """The finite number in a cell, or in the part of it that is given as `text`."""
+        value = float(self.numeral(row, column, text))
+        if not math.isfinite(value):
+            found = show(self.text(row, column))
+            raise self.error(row, f"{self.label(column)} is {found}, too large a number")
+        return value
+
+    def numeral(self, row: Record, column: int, text: str | None = None) -> str:
+        """As `number`, but spelled as Python would, with all the digits that the cell shows."""
+        text = self.text(row, column) if text is None else text
+        if numerals.is_plain(text):
+            return text
+        found = numerals.readings(text)
+        if not found:
+            what = f"{show(text)}, not a number" if text else "empty; it needs a number"
+            raise self.error(row, f"{self.label(column)} is {what}")
+        if len(set(found.values())) == 1:
+            return found.popitem()[1]
+        return found[self._settle(row, column, text, found)]
+
+    def label(self, column: int) -> str:
+        """A column as a message names it."""
+        return show(self.names[column]) if self.names[column] else f"column {column + 1}"
+
+    def marks(self, column: int | None = None) -> set[str]:
+        """The decimal marks proven to be in use in a column, or in the whole table."""
+        if column not in self._marks:
+            if column is None:
+                found = set().union(*map(self.marks, range(len(self.names))))
+            else:
+                found = numerals.decimal_marks(self.texts(column))
+            self._marks[column] = found
+        return self._marks[column]
+
+    def _settle(self, row: Record, column: int, text: str, found: dict[str, str]) -> str:
+        """The decimal mark for a cell such as 1,250, which is a number under both."""
+        if self.decimal:
+            return self.decimal
+        own = "," if "," in text else "."
+        marks = self.marks(column) or self.marks()
+        usual = "," if self.style.delimiter == ";" else "."
+        if marks == {own} or (own == "." and not marks and self.style.delimiter == ","):
+            return own
+        if len(marks) == 1 or (not marks and own == usual):
+            (mark,) = marks or {own}
+            if not self._told:
+                self._told = True
+                value = float(found[mark])
+                self.note(row, f"{show(text)} is read as {value:g}; --decimal sets the mark")
+            return mark
+        raise self.error(
+            row,
+            f"{self.label(column)} is {show(text)}, which is {float(found['.']):g} with "
+            f"--decimal point and {float(found[',']):g} with --decimal comma; give one",
+        )
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[int]]:
+        columns = defaultdict(list)
+        for column, name in enumerate(self.names):
+            if name:
+                columns[names.key(name)].append(column)
+        return columns
