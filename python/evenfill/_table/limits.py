@@ -1,4 +1,4 @@
-"""The largest table that is read. Within these limits, reading takes less than 1 GB."""
+"""The largest table that is read. Within these limits, reading fits in 2 GB of memory."""
 
 MAX_BYTES = 128 * 2**20
 MAX_LINES = 2_000_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _LONGEST = 400
 
@@ -23,7 +23,8 @@ def _pattern(decimal: str, separators: str) -> re.Pattern[str]:
     groups = r"[1-9]\d{0,2}(?P<by>[SEP])(?:\d{3}(?P=by))*\d{3}|[1-9]\d?(?:[SEP]\d\d)+[SEP]\d{3}"
     return re.compile(
         rf"'?(?P<sign>[+-]?) ?(?P<whole>\d*|{groups.replace('SEP', separators)})"
-        rf"(?:[{decimal}](?P<fraction>\d*))?(?:[eEdD](?P<exponent>[+-]?\d{{1,4}}))?(?P<percent> ?%)?",
+        rf"(?:[{decimal}](?P<fraction>\d*))?"
+        r"(?:[eEdD](?P<exponent>[+-]?\d{1,4}))?(?P<percent> ?%)?",
         re.ASCII,
     )
 

@@ -29,6 +29,10 @@ def read_table(
     """
     keys = set(map(key, expected))
     layout = find_layout(source, keys)
+    if source.data.count(layout.delimiter.encode()) > limits.MAX_CELLS // 2:
+        # A table that may be too large is measured first, which takes no memory and less time.
+        for _ in _within_limits(source, layout.delimiter):
+            pass
     records = list(_within_limits(source, layout.delimiter))
     if not records:
         raise TableError(f"{source.name}: the file is empty")

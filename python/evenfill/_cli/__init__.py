@@ -1,0 +1,72 @@
+"""The command line: data on stdout, messages on stderr, and one line for any failure."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from evenfill._cli.arguments import parser
+from evenfill._cli.files import Files
+
+FAILED = 1
+BAD_INPUT = 2
+# 128 plus the signal's number, as a shell reports a program that the signal ended.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
+    try:
+        try:
+            _run(argv)
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        return PIPE_CLOSED
+    except ValueError as error:
+        _say(str(error))
+        return BAD_INPUT
+    except OSError as error:
+        if error.filename is None:
+            _discard_output()
+        _say(f"{error.filename or 'standard output'}: {error.strerror or error}")
+        return FAILED
+    except MemoryError:
+        _say("out of memory; use fewer runs or factors")
+        return FAILED
+    return 0
+
+
+def _run(argv: Sequence[str] | None) -> None:
+    options = parser().parse_args(argv)
+    files = Files(options)
+    options.run(options, files)
+    # Notes wait for success, so that a failure is one line.
+    if not options.quiet:
+        if sys.stdout:
+            sys.stdout.flush()
+        for note in files.notes:
+            _say(f"note: {note}")
+
+
+def _say(message: str) -> None:
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    if sys.stderr:  # print would fall back on stdout
+        with contextlib.suppress(OSError):
+            print(f"evenfill: {line}", file=sys.stderr)
+
+
+def _discard_output() -> None:
+    """Keeps Python from failing once more, aloud, when it flushes stdout at exit."""
+    with contextlib.suppress(OSError, AttributeError), open(os.devnull, "wb") as null:
+        os.dup2(null.fileno(), sys.stdout.fileno())
