@@ -1,0 +1,120 @@
+"""An Optuna sampler that starts a study with an optimised design."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from evenfill import _args
+from evenfill._types import Seed
+from evenfill.adapters._host import importing, one_seed
+
+with importing("optuna", "optuna"):
+    from optuna.distributions import BaseDistribution
+    from optuna.samplers import BaseSampler, TPESampler
+    from optuna.study import Study
+    from optuna.trial import FrozenTrial, TrialState
+
+    from evenfill.adapters._optuna import axes, claims, columns
+
+__all__ = ["DesignSampler"]
+
+_MAX_TRIALS = 100_000
+
+
+class DesignSampler(BaseSampler):
+    """Gives the first `n` trials the runs of one space-filling design, then hands over.
+
+    Continuous parameters form a Latin hypercube, and integers and categories are balanced. The
+    runs are optimised as soon as a finished trial has shown the parameters. Threads, processes on
+    one storage and a resumed study share the design, and no two trials get the same row of it.
+
+    Parameters
+    ----------
+    n : int
+        The runs in the design. Enqueued and added trials do not count. A study that is resumed
+        with a larger `n` extends its design.
+    then : optuna.samplers.BaseSampler, optional
+        The sampler for all other trials. The default is Optuna's `TPESampler`.
+    seed : None, int, SeedSequence or Generator
+        The seed. A study keeps the one with which its design began.
+
+    Examples
+    --------
+    >>> import optuna
+    >>> from evenfill.adapters.optuna import DesignSampler
+    >>> study = optuna.create_study(sampler=DesignSampler(4, seed=0))
+    >>> study.optimize(lambda trial: trial.suggest_float("x", 0, 8) ** 2, n_trials=4)
+    >>> sorted(trial.params["x"] for trial in study.trials)
+    [1.0, 3.0, 5.0, 7.0]
+    """
+
+    def __init__(self, n: int, *, then: BaseSampler | None = None, seed: Seed = None) -> None:
+        self._n = _args.count("n", n, high=_MAX_TRIALS)
+        if then is not None and not isinstance(then, BaseSampler):
+            raise TypeError(
+                f"then must be an Optuna sampler, such as TPESampler(), not {_args.show(then)}"
+            )
+        self._then = then
+        # 53 bits, which every reader of JSON keeps.
+        self._seed = _args.seed(one_seed(seed, None)) >> 11
+        self._columns: dict[tuple[str, int], columns.Columns] = {}
+
+    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
+        if not claims.claim_row(study, trial, self._n, self._seed):
+            self._successor(trial).before_trial(study, trial)
+
+    def infer_relative_search_space(
+        self, study: Study, trial: FrozenTrial
+    ) -> dict[str, BaseDistribution]:
+        if _claim(study, trial):
+            return {}
+        return self._successor(trial).infer_relative_search_space(study, trial)
+
+    def sample_relative(
+        self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
+    ) -> dict[str, Any]:
+        if _claim(study, trial):
+            return {}
+        return self._successor(trial).sample_relative(study, trial, search_space)
+
+    def sample_independent(
+        self,
+        study: Study,
+        trial: FrozenTrial,
+        param_name: str,
+        param_distribution: BaseDistribution,
+    ) -> Any:
+        claim = _claim(study, trial)
+        if claim is None:
+            successor = self._successor(trial)
+            return successor.sample_independent(study, trial, param_name, param_distribution)
+        table = self._columns.setdefault(
+            (study.study_name, claim.seed), columns.Columns(claim.seed)
+        )
+        axis = axes.axis(param_name, param_distribution)
+        column = table.column(study, claim.stages, axes.axes(trial), axis)
+        return axes.parameter(param_distribution, column[claim.row])
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        # For the design's trials too: this is where a sampler records their constraints.
+        if self._then is not None:
+            self._then.after_trial(study, trial, state, values)
+
+    def reseed_rng(self) -> None:
+        if self._then is not None:
+            self._then.reseed_rng()
+
+    def _successor(self, trial: FrozenTrial) -> BaseSampler:
+        if self._then is None:
+            # Seeded by its first trial too, or workers and resumed studies would repeat its draws.
+            seed = (self._seed + trial.number) % 2**32
+            self._then = TPESampler(seed=seed)
+        return self._then
+
+
+def _claim(study: Study, trial: FrozenTrial) -> claims.Claim | None:
+    # The trial may be a copy from before its claim.
+    return claims.read_claim(study._storage.get_trial_system_attrs(trial._trial_id))
