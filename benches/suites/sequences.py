@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import statistics
 import subprocess
 import sys
@@ -67,4 +68,6 @@ def import_time(options: Options) -> Table:
 
 def _import_seconds(module: str) -> float:
     code = f"from time import perf_counter as now; t = now(); import {module}; print(now() - t)"
-    return float(subprocess.check_output([sys.executable, "-c", code]))
+    # pip compiles what it installs; in a checkout, the first import must be allowed to.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    return float(subprocess.check_output([sys.executable, "-c", code], env=environment))
