@@ -251,3 +251,14 @@ def _sample(constraint):
 def test_refuses_with_the_reason(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_a_bound_that_went_through_float32_is_still_a_value():
+    space = ef.Space({"x": (0.1, 0.3), "size": ef.Discrete([0.1, 0.2])})
+    assert_array_equal(space.to_unit(np.array([[0.3, 0.1]], dtype=np.float32)), [[1, 0.25]])
+
+
+def test_an_equality_in_discrete_factors_allows_for_rounding():
+    tenths = dict.fromkeys("abc", ef.Discrete(np.arange(11) / 10))
+    draws = ef.Space(tenths, constraints=LinearConstraint([1, 1, 1], 1, 1)).sample(2000, rng=0)
+    assert len(np.unique(draws, axis=0)) == 66

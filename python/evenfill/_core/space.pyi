@@ -3,6 +3,8 @@ from typing import final
 
 from evenfill._types import Floats, Ints
 
+__all__ = ["Selection", "correlate"]
+
 def correlate(
     ranks: Floats,
     orders: Ints,

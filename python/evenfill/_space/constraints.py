@@ -83,8 +83,10 @@ class _Linear:
     def __call__(self, columns: Columns) -> NDArray[np.bool_]:
         met = np.array(True)
         for row, low, high in zip(self.matrix, self.low, self.high, strict=True):
-            total = sum(row[k] * columns[k] for k in np.flatnonzero(row).tolist())
-            met = met & (low <= total) & (total <= high)
+            terms = [row[k] * columns[k] for k in np.flatnonzero(row).tolist()]
+            # Discrete values land on the boundary, where 0.1 + 0.2 must count as 0.3.
+            total, slack = sum(terms), 2e-15 * sum(map(np.abs, terms))
+            met = met & (low - slack <= total) & (total <= high + slack)
         return met
 
 
@@ -177,7 +179,7 @@ def by_rejection(
                 break
             if needed * drawn > found * (MAX_DRAWS + 100 * needed):
                 raise ValueError(
-                    f"the constraints leave too small a region for {needed:,} runs: {found:,} of "
+                    f"the constraints leave too small a region for n={needed:,}: {found:,} of "
                     f"{drawn:,} draws met them, a share of {found / drawn:.2g}; narrow the "
                     "bounds to the region, or loosen the constraints (no draw meets an equality)"
                 )

@@ -66,7 +66,8 @@ def _from_pairs(name: str, pairs: Mapping[Any, Any], names: Sequence[Any]) -> Fl
         if not np.isnan(matrix[i, j]) and matrix[i, j] != r:
             raise ValueError(f"{name}[{pair!r}] is both {matrix[i, j]} and {r}; give one")
         matrix[i, j] = matrix[j, i] = r
-    return np.nan_to_num(matrix)
+    matrix[np.isnan(matrix)] = 0
+    return matrix
 
 
 def _check_possible(name: str, matrix: Floats, names: Sequence[Any]) -> None:

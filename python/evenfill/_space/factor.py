@@ -22,8 +22,8 @@ LARGEST = 1.7976931348623157e308
 INSIDE = (2.2250738585072014e-308, 1 - 2**-53)
 """The probabilities that stand in for 0 and 1 at an open end."""
 
-ROUNDING = 1e-9
-"""The relative error that a value may have gathered on its way through a file."""
+ROUNDING = 1e-7
+"""The relative error that a value may have gathered on its way through a file or float32."""
 
 
 class Factor(ABC):

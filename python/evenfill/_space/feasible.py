@@ -45,8 +45,8 @@ def feasible_region(space: Space, n: int, generator: np.random.Generator) -> Reg
             # Perfectly correlated factors move as one.
             together = np.where(signs == signs[k], u, 1 - u)
             points[some] = np.where(leaders == leaders[k], together, points[some])
-        points = points[(snap(points) != parents).any(axis=1)]
-        return points[space._feasible(points)] if len(points) else points
+        moved: Floats = points[(snap(points) != parents).any(axis=1)]
+        return moved[space._feasible(moved)] if len(moved) else moved
 
     nominal = [k for k, factor in enumerate(factors) if not factor._ordered]
     return Region(snap(draws), margins, vary, nominal, pairs)

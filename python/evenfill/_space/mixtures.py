@@ -115,8 +115,9 @@ class _Simplex:
 
     def vary(self, points: Floats) -> Floats:
         size, d = points.shape
-        rows, i = np.arange(size), self.generator.integers(d, size=size)
-        j = (i + 1 + self.generator.integers(d - 1, size=size)) % d
+        rows = np.arange(size)
+        i: Ints = self.generator.integers(d, size=(size,))
+        j = (i + 1 + self.generator.integers(d - 1, size=(size,))) % d
         total = points[rows, i] + points[rows, j]
         start, end = self._room(i, j, total)
         part = points[rows, i] + steps(size, self.generator) * (end - start)

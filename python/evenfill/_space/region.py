@@ -14,8 +14,8 @@ from evenfill._types import Floats
 MAX_RUNS = 20_000
 """The limit on the runs in a region: the search takes time in proportion to their square."""
 
-_HOT, _HALVINGS = 2.0, 7
-"""The first temperature, times the number of runs, and how often it halves."""
+_HOT, _HALVINGS = 4.0, 7
+"""The first temperature, times n * d, and how often it halves."""
 
 
 class Region(NamedTuple):
@@ -46,7 +46,7 @@ def steps(size: int, generator: np.random.Generator) -> Floats:
 
 def default_budget(region: Region, fixed: int, n: int) -> int:
     """The candidates to try: plenty while they are cheap, and always enough to spread the runs."""
-    cost = (fixed + n) * (len(region.margins) + len(region.pairs) + 4)
+    cost = (fixed + n + 100) * (len(region.margins) + len(region.pairs) + 4)
     return max(20 * n, min(20_000 + 300 * n * min(len(region.margins), 10), 1_500_000_000 // cost))
 
 
@@ -63,8 +63,9 @@ class Annealing:
         self.batch = max(256, min(4 * n, 4096))
         self._selection = None
         if has_choice:
+            margins = _thinned(region.margins, 8 * max(len(self._points), 32))
             self._selection = _core.space.Selection(
-                self._points, len(old), region.margins, region.nominal, region.pairs, matched
+                self._points, len(old), margins, region.nominal, region.pairs, matched
             )
 
     @property
@@ -84,7 +85,7 @@ class Annealing:
             near = self._region.vary(runs[generator.integers(len(runs), size=size - fresh)])
             candidates = np.vstack([candidates, near])
         whole, part = divmod(done * _HALVINGS, 1)
-        temperature = _HOT / len(self._points) * (1 - part / 2) / (1 << int(whole))
+        temperature = _HOT / self._points.size * (1 - part / 2) / (1 << int(whole))
         loss = self._selection.offer(candidates, temperature, _args.seed(generator), self._points)
         self.tried += size
         if loss < self.loss:
@@ -95,6 +96,13 @@ class Annealing:
         if budget is None:
             return itertools.repeat(self.batch)
         return (min(self.batch, budget - start) for start in range(0, budget, self.batch))
+
+
+def _thinned(margins: Floats, size: int) -> Floats:
+    """No more quantiles than the runs can tell apart, so that looking one up stays in the cache."""
+    have = margins.shape[1]
+    kept = (2 * np.arange(size) + 1) * have // (2 * size)
+    return np.ascontiguousarray(margins[:, kept] if size < have else margins)
 
 
 def _start(

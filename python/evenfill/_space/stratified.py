@@ -96,7 +96,7 @@ def _new_values(factor: Factor, old: Floats, n: int, generator: np.random.Genera
     ideal = factor._snap((np.arange(total) + 0.5) / total)
     levels, where, due = np.unique(ideal, return_inverse=True, return_counts=True)
     if len(levels) == total:
-        return ideal[empty_strata(old[:, None], n, generator)[:, 0]]
+        return ideal.take(empty_strata(old[:, None], n, generator)[:, 0])
     # A level's runs are numbered, and those past the ones that it has are open. If old runs
     # overfill some levels there are more than n, and the levels that are furthest behind go first.
     seen = np.sort(old)
@@ -104,4 +104,5 @@ def _new_values(factor: Factor, old: Floats, n: int, generator: np.random.Genera
     number = np.arange(total) - (np.cumsum(due) - due)[where]
     slots = generator.permutation(np.flatnonzero(number >= have[where]))
     filled = (number[slots] + 0.5) / due[where[slots]]
-    return ideal[slots[np.argsort(filled, kind="stable")[:n]]]
+    new: Floats = ideal[slots[np.argsort(filled, kind="stable")[:n]]]
+    return new

@@ -175,9 +175,9 @@ impl Selection {
         self.points[run..].iter().step_by(self.n).copied()
     }
 
-    /// The least mismatch that counts: what one column of a centred Latin hypercube has.
+    /// The mismatch below which spread matters more: six times a centred Latin hypercube's.
     fn floor(&self) -> f64 {
-        1.0 / (6.0 * self.n as f64 * self.n as f64)
+        self.margins.len() as f64 / (self.n as f64 * self.n as f64)
     }
 
     fn mismatch(&self) -> f64 {
