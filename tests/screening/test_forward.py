@@ -58,6 +58,28 @@ def test_works_where_five_of_six_factors_are_active(noise, curvature):
     assert exact >= (17 if noise else 20)
 
 
+def test_an_inert_factor_shows_that_rich_curvature_is_not_noise():
+    x = ef.definitive_screening(6)
+    z, rng = x[:, 1:], np.random.default_rng(0)
+    y = z @ np.linspace(3, 1, 5) + ((z @ rng.normal(size=(5, 5))) * z).sum(axis=1)
+    assert found(x, y) == {1, 2, 3, 4, 5}
+
+
+def test_a_repeated_run_shows_that_rich_curvature_is_not_noise():
+    def response(x):
+        return (x - 0.3) ** 2 @ np.linspace(3, 1, 4)
+
+    x = ef.definitive_screening(4)
+    assert "repeat the centre run" in str(ef.sensitivity(x, response(x)))
+    x = np.vstack([x, np.zeros(4)])
+    assert found(x, response(x)) == {0, 1, 2, 3}
+
+
+def test_a_single_factor_may_act_through_its_square():
+    x = ef.definitive_screening(1)
+    assert ef.sensitivity(x, x[:, 0] ** 2).quadratic.tolist() == [1]
+
+
 def test_works_where_most_of_many_factors_are_active():
     y = X[:, :50] @ np.linspace(3, 1, 50) + np.random.default_rng(0).normal(0, 0.1, len(X))
     assert found(X, y) == set(range(50))

@@ -56,7 +56,7 @@ def sensitivity(
 
     References
     ----------
-    Piffl and Stadlober (2015), for the contrast method; Lenth (1989), for the noise floor.
+    Piffl and Stadlober (2015), on definitive screening and the Depth-Design.
 
     Examples
     --------

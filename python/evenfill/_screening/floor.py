@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evenfill._screening.foldover import Halves
 from evenfill._types import Floats
 
 _DIFFERENT = 0.05
@@ -47,6 +48,21 @@ def lenth(sizes: Floats, rounding: float) -> Noise:
     error = 1.5 * np.median(sizes[sizes <= 3.75 * np.median(sizes)])
     df = max(len(sizes) / 3, 1)
     return Noise(max(float(error), rounding) ** 2 * df, df)
+
+
+def exact_zeros(sizes: Floats, small: Noise, halves: Halves, rounding: float) -> Noise:
+    """Effects of exactly 0 show that there is no noise, and can stand in for spare columns.
+
+    Only where Lenth's estimate has too few degrees of freedom to be of use, and y is not on a
+    grid so coarse that effects vanish by chance.
+    """
+    values = np.concatenate([halves.even + halves.odd, halves.even - halves.odd])
+    gaps = np.diff(np.sort(values))
+    grid = gaps[gaps > rounding].min(initial=math.inf)
+    deviation = math.sqrt(small.squares / small.df * halves.weight.sum())
+    chance = len(sizes) * grid / (math.sqrt(2 * math.pi) * deviation)
+    zeros = int((sizes <= rounding).sum())
+    return Noise(0.0, zeros if small.df < 3 and chance < 2 * _DIFFERENT else 0)
 
 
 def floors(

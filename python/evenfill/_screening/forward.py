@@ -34,6 +34,8 @@ def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
     slopes, errors, spare = _linear_effects(halves)
     sizes = np.abs(slopes) / errors
     small = floor.lenth(sizes, rounding)
+    if not spare.df:
+        spare = floor.exact_zeros(sizes, small, halves, rounding)
 
     # The two parts have independent noise, so the odd one may guide the search in the even one.
     likely = min(small.margin(alpha, d), max(_PARENT * sizes.max(), rounding))
@@ -43,11 +45,22 @@ def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
         return Noise(max(noise.squares, noise.df * rounding**2), noise.df)
 
     leftover = at_least_rounding(Noise(curved.squares, curved.df))
+    if d == 1 and spare.df and halves.rows.min() * halves.rows.max() == 0:
+        # The only term leaves nothing over to test it against, but the repeated runs do.
+        only = np.zeros(1, dtype=np.int64)
+        curved, leftover = curvature.fit(halves, only, only), Noise(0.0, 0)
     background, noise = floor.floors(sizes, small, at_least_rounding(spare), leftover, total, alpha)
     margin = background.margin(alpha, d)
     active = sizes > margin
     curved = _prune(halves, curved, noise, margin * float(errors.min()), alpha)
     active[curved.first] = active[curved.second] = True
+
+    notes = tuple(_doubts(curved, (spare.squares + curved.squares) / total))
+    if not spare.df and not active.any():
+        notes += (
+            "No run is spare, so curvature counts as noise. If the simulator has none, go by the "
+            "ranking, or repeat the centre run to show it.",
+        )
 
     # For x uniform on [-1, 1]: var(x) = 1/3, var(x^2) = 4/45 and var(x x') = 1/9.
     second_order = np.zeros((d, d))
@@ -61,7 +74,7 @@ def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
         quadratic / variance,
         (interaction + interaction.T) / variance,
         active,
-        tuple(_doubts(curved, (spare.squares + curved.squares) / total)),
+        notes,
     )
 
 
@@ -71,7 +84,7 @@ def _doubts(curved: curvature.Curvature, unexplained: float) -> Iterator[str]:
             f"The fitted model leaves {unexplained:.0%} of the variation of y unexplained: noise, "
             "or curvature that these runs cannot assign to a factor."
         )
-    if (terms := len(curved.first)) > curved.df:
+    if (terms := len(curved.first)) > max(curved.df, 1):
         yield (
             f"The curvature takes {terms} of its {terms + curved.df} degrees of freedom, so other "
             "terms may fit it as well; a larger design would tell them apart."
