@@ -57,6 +57,13 @@ def test_a_whole_dirichlet_has_the_depth_of_its_free_coordinates():
         np.testing.assert_allclose(ef.l2_depth(points, distribution, rng=0), expected, rtol=0.015)
 
 
+def test_heavy_tails_do_not_shift_the_estimated_depth():
+    sample = np.random.default_rng(0).lognormal(0, 1.5, (50_000, 5))
+    expected = by_definition(sample[:50], sample)
+    errors = ef.l2_depth(sample[:50], sample) / expected - 1
+    assert errors.std() < 0.003
+
+
 def test_a_singular_normal_has_the_depth_of_the_subspace_that_it_fills():
     line = stats.multivariate_normal([0, 0, 3], [[1, 2, 0], [2, 4, 0], [0, 0, 0]], True)
     expected = ef.l2_depth([[1.5]], stats.multivariate_normal(0))

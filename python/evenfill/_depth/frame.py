@@ -54,10 +54,12 @@ class Frame:
     def standardise(self, points: Floats) -> Floats:
         # Past this many deviations squares would overflow, and the depth is 0 to 100 digits.
         with np.errstate(over="ignore"):
-            return np.clip((points - self.mean) / self.scale, -1e100, 1e100)
+            standard = points - self.mean
+            standard /= self.scale
+        return np.clip(standard, -1e100, 1e100, out=standard)
 
     def whiten(self, points: Floats) -> Floats:
         whitened = np.empty((len(points), self.rank))
         for block in blocks(*points.shape):
-            whitened[block] = self.standardise(points[block]) @ self.whitening
+            np.matmul(self.standardise(points[block]), self.whitening, out=whitened[block])
         return whitened

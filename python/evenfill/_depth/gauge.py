@@ -92,11 +92,14 @@ class Gauge:
 
 
 def _thin(whitened: Floats) -> Floats:
-    """A subset that matches the pool in its radii and mean, which decide most of a depth."""
-    n = len(whitened)
+    """A subset that matches the pool in its radii and centre, which decide most of a depth."""
+    n, rank = whitened.shape
     if n <= REFERENCE:
         return whitened
-    by_radius = np.argsort(np.einsum("ij,ij->i", whitened, whitened), kind="stable")
-    subset: Floats = whitened[by_radius[(2 * np.arange(REFERENCE) + 1) * n // (2 * REFERENCE)]]
-    subset -= subset.mean(axis=0)
+    squares = np.einsum("ij,ij->i", whitened, whitened)
+    kept = np.argsort(squares, kind="stable")[(2 * np.arange(REFERENCE) + 1) * n // (2 * REFERENCE)]
+    # A point pulls on a mean distance with 1 / distance. A plain mean would follow heavy tails.
+    pulls = 1 / np.sqrt(squares + rank)
+    shift = pulls @ whitened / pulls.sum() - pulls[kept] @ whitened[kept] / pulls[kept].sum()
+    subset: Floats = whitened[kept] + shift
     return subset

@@ -11,7 +11,7 @@ from evenfill._types import Floats, Seed
 
 
 def dependent_lhs(n: int, distribution: object, *, rng: Seed = None) -> Floats:
-    """A Latin hypercube with the dependence of a joint distribution.
+    """Stein's Latin hypercube, with the dependence of a joint distribution.
 
     It draws n rows from the distribution, and replaces each entry of rank r in its column by the
     margin's quantile at ``(r + U) / n``.
@@ -31,10 +31,6 @@ def dependent_lhs(n: int, distribution: object, *, rng: Seed = None) -> Floats:
     ndarray of shape (n, d)
         Points in the distribution's units. Each entry is within its own margin's range, but a row
         can break a constraint between factors, such as a Dirichlet's sum of 1.
-
-    References
-    ----------
-    Stein (1987), Large sample properties of simulations using Latin hypercube sampling.
 
     Examples
     --------

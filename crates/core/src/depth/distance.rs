@@ -1,30 +1,27 @@
 //! The mean Euclidean distance from each of many points to a reference sample.
+//!
+//! `|x - r|^2 = |x|^2 + |r|^2 - 2 x.r` takes one addition per coordinate where the differences
+//! take two, and additions bound the loop. The rare close pairs fall back on the differences.
 
-use fearless_simd::{Simd, SimdBase, SimdFloat, dispatch, f64x8};
+use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask, dispatch, f64x8};
 
 use crate::simd::{Level, sum_f64};
 use crate::{Job, Result, ensure, memory};
 
 pub(super) const LANES: usize = 8;
 /// Points that share each load of the reference.
-const GROUP: usize = 4;
-/// Coordinate differences per parallel task: about a millisecond.
+const GROUP: usize = 6;
+/// Products per parallel task: about a millisecond.
 const TASK: usize = 1 << 23;
-/// Eight of these from the right offset, as upper bounds, clear the padding of a last block.
-const KEPT: [f64; 2 * LANES] = {
-    let mut bounds = [0.0; 2 * LANES];
-    let mut lane = 0;
-    while lane < LANES {
-        bounds[lane] = f64::INFINITY;
-        lane += 1;
-    }
-    bounds
-};
+/// Below this share of `|x|^2 + |r|^2`, a squared distance has lost too many digits.
+const CLOSE: f64 = 1e-4;
 
 /// A sample, stored as blocks of eight points, coordinate by coordinate, and padded with zeros.
 #[derive(Debug)]
 pub struct Reference {
     pub(super) lanes: Vec<[f64; LANES]>,
+    /// Squared lengths. Padding is -infinity, which a clamp at 0 leaves out of any sum.
+    norms: Vec<[f64; LANES]>,
     pub(super) count: usize,
     pub(super) d: usize,
 }
@@ -38,12 +35,19 @@ impl Reference {
         );
         let count = points.len() / d;
         let mut lanes = memory::filled([0.0; LANES], count.div_ceil(LANES) * d)?;
+        let mut norms = memory::filled([f64::NEG_INFINITY; LANES], count.div_ceil(LANES))?;
         for (j, point) in points.chunks_exact(d).enumerate() {
+            norms[j / LANES][j % LANES] = point.iter().map(|x| x * x).sum();
             for (lane, &x) in lanes[j / LANES * d..].iter_mut().zip(point) {
                 lane[j % LANES] = x;
             }
         }
-        Ok(Self { lanes, count, d })
+        Ok(Self {
+            lanes,
+            norms,
+            count,
+            d,
+        })
     }
 }
 
@@ -73,31 +77,64 @@ pub fn mean_distances(
 #[inline(always)]
 fn fill<S: Simd>(simd: S, points: &[f64], reference: &Reference, out: &mut [f64]) {
     let d = reference.d;
+    let mut columns = vec![[0.0; GROUP]; d];
     for (group, out) in points.chunks(GROUP * d).zip(out.chunks_mut(GROUP)) {
-        // A short last group repeats its last point.
-        let rows: [&[f64]; GROUP] =
-            std::array::from_fn(|i| &group[i.min(out.len() - 1) * d..][..d]);
-        let mut sums = [f64x8::splat(simd, 0.0); GROUP];
-        for (index, block) in reference.lanes.chunks_exact(d).enumerate() {
-            let [mut a, mut b, mut c, mut e] = [f64x8::splat(simd, 0.0); GROUP];
-            let columns = rows[0].iter().zip(rows[1]).zip(rows[2].iter().zip(rows[3]));
-            for (lane, ((&xa, &xb), (&xc, &xe))) in block.iter().zip(columns) {
-                let lane = f64x8::load_array_ref(simd, lane);
-                a += (lane - xa) * (lane - xa);
-                b += (lane - xb) * (lane - xb);
-                c += (lane - xc) * (lane - xc);
-                e += (lane - xe) * (lane - xe);
+        let mut norms = [0.0; GROUP];
+        for (k, column) in columns.iter_mut().enumerate() {
+            for (i, (x, norm)) in column.iter_mut().zip(&mut norms).enumerate() {
+                // A short last group repeats its last point.
+                *x = group[i.min(out.len() - 1) * d + k];
+                *norm += *x * *x;
             }
-            let filled = (reference.count - index * LANES).min(LANES);
-            let kept = f64x8::from_slice(simd, &KEPT[LANES - filled..][..LANES]);
-            for (sum, squares) in sums.iter_mut().zip([a, b, c, e]) {
-                *sum += squares.sqrt().min(kept);
+        }
+        let mut sums = [f64x8::splat(simd, 0.0); GROUP];
+        for (block, block_norms) in reference.lanes.chunks_exact(d).zip(&reference.norms) {
+            let products = products(simd, block, &columns);
+            for i in 0..GROUP {
+                let both = f64x8::load_array_ref(simd, block_norms) + norms[i];
+                let mut squares = both - products[i] * 2.0;
+                let close = squares.simd_lt(both * CLOSE);
+                if close.any_true() {
+                    squares = close.select(by_differences(simd, block, &columns, i), squares);
+                }
+                sums[i] += squares.max(0.0).sqrt();
             }
         }
         for (mean, sum) in out.iter_mut().zip(sums) {
             *mean = sum_f64(simd, sum) / reference.count as f64;
         }
     }
+}
+
+#[inline(always)]
+fn products<S: Simd>(
+    simd: S,
+    block: &[[f64; LANES]],
+    columns: &[[f64; GROUP]],
+) -> [f64x8<S>; GROUP] {
+    let mut products = [f64x8::splat(simd, 0.0); GROUP];
+    for (lane, column) in block.iter().zip(columns) {
+        let lane = f64x8::load_array_ref(simd, lane);
+        for i in 0..GROUP {
+            products[i] += lane * column[i];
+        }
+    }
+    products
+}
+
+#[inline(always)]
+fn by_differences<S: Simd>(
+    simd: S,
+    block: &[[f64; LANES]],
+    columns: &[[f64; GROUP]],
+    point: usize,
+) -> f64x8<S> {
+    let mut squares = f64x8::splat(simd, 0.0);
+    for (lane, column) in block.iter().zip(columns) {
+        let difference = f64x8::load_array_ref(simd, lane) - column[point];
+        squares += difference * difference;
+    }
+    squares
 }
 
 #[cfg(test)]
@@ -145,6 +182,14 @@ pub(super) mod tests {
                 prop_assert!((mean - by_definition(point, &sample)).abs() < 1e-13);
             }
         }
+    }
+
+    #[test]
+    fn close_points_keep_their_digits() {
+        let (point, sample, mut out) = ([1.1, 2.3 + 1e-9], [1.1, 2.3], [0.0]);
+        let reference = Reference::new(&sample, 2).unwrap();
+        mean_distances(&point, &reference, &mut out, Level::new(), &Job::serial()).unwrap();
+        assert!((out[0] / (point[1] - sample[1]) - 1.0).abs() < 1e-15);
     }
 
     #[test]
