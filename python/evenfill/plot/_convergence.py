@@ -22,7 +22,8 @@ def convergence(results: Any) -> Figure:
     ----------
     results : SearchResult or Design, or a list or mapping of them
         A search made with ``full_output=True``, or runs from `design`. A mapping's keys label the
-        curves. Each criterion gets a panel, and each curve is the winning restart.
+        curves. Each criterion gets a panel, and each curve is the winning restart. The
+        starting value may lie off the chart.
 
     Examples
     --------
@@ -51,13 +52,17 @@ def convergence(results: Any) -> Figure:
         lines, values = [], []
         for index, _, search in curves:
             history = search.history if len(search.history) else np.array([[0, search.value]])
-            values.append(history[:, 1])
+            # The start is so much worse than the rest that it would flatten the curves.
+            values.append(history[1 if len(history) > 2 else 0 :, 1])
             lines += axes.step(
                 *history.T, where="post", color=f"C{index}", marker="o", ms=4, markevery=[-1]
             )
         finite = (joined := np.concatenate(values))[np.isfinite(joined)]
         if len(finite) and 0 < 10 * finite.min() < finite.max():
             axes.set_yscale("log")
+            axes.set_ylim(finite.min() / 1.2, finite.max() * 1.2)
+        elif len(finite) and (margin := np.ptp(finite) / 12) > 1e-9 * np.abs(finite).max():
+            axes.set_ylim(finite.min() - margin, finite.max() + margin)
         better = "higher" if criterion == "maximin" else "lower"
         axes.set_ylabel(f"{criterion} ({better} is better)", **_canvas.PLAIN)
         axes.grid(alpha=0.25)
