@@ -48,11 +48,11 @@ pub fn divisors(n: usize) -> Vec<usize> {
     found
 }
 
+pub fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 /// The least common multiple of two positive numbers, unless it overflows.
 pub fn lcm(a: usize, b: usize) -> Option<usize> {
-    let (mut gcd, mut rest) = (a, b);
-    while rest > 0 {
-        (gcd, rest) = (rest, gcd % rest);
-    }
-    (a / gcd).checked_mul(b)
+    (a / gcd(a, b)).checked_mul(b)
 }

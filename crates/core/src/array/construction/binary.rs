@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::Array;
+use super::{Array, sidon};
 use crate::array::field::Field;
 use crate::{Job, Result, memory};
 
@@ -19,11 +19,11 @@ impl Array for Binary {
 }
 
 /// The most masks of `k` bits that the package finds, for `4 <= strength <= k`. The first k are
-/// the single bits, lowest first.
-pub fn masks(k: usize, strength: usize, job: &Job) -> Result<Vec<u32>> {
+/// the single bits, lowest first. The slowest search runs only if it takes that to get `d`.
+pub fn masks(k: usize, strength: usize, d: usize, job: &Job) -> Result<Vec<u32>> {
     if strength % 2 == 1 {
         // Folding over: with one more bit set in every mask, no odd number of them cancels.
-        let half = masks(k - 1, strength - 1, job)?;
+        let half = masks(k - 1, strength - 1, d.saturating_sub(1), job)?;
         let folded = half.into_iter().chain([0]).map(|mask| mask | 1 << (k - 1));
         return Ok(systematic(folded.collect(), k));
     }
@@ -31,6 +31,9 @@ pub fn masks(k: usize, strength: usize, job: &Job) -> Result<Vec<u32>> {
     // The greedy search costs 2^k a column, and falls behind the algebra as k grows.
     if k <= if strength == 4 { 15 } else { 20 } {
         found.push(greedy(k, strength, job)?);
+    }
+    if strength == 4 && found.iter().all(|masks| masks.len() < d) {
+        found.extend(sidon::masks(k, d, job)?);
     }
     let best = found
         .into_iter()

@@ -14,6 +14,7 @@ pub mod ovoid;
 pub mod product;
 pub mod rao_hamming;
 pub mod replace;
+mod sidon;
 pub mod stack;
 pub mod zero_sum;
 

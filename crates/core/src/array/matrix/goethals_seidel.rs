@@ -10,6 +10,7 @@
 //! The rows are found by meeting in the middle.
 
 use std::collections::HashMap;
+use std::f64::consts::TAU;
 
 /// The largest m. Each row has `2^((m - 1)/2)` candidates, and pairs of them are searched.
 const LONGEST: usize = 25;
@@ -26,6 +27,27 @@ pub struct GoethalsSeidel {
 struct Candidate {
     bits: u32,
     key: i128,
+    /// The power at each frequency. Those of the four rows add up to 4m.
+    spectrum: [f64; LONGEST / 2],
+}
+
+/// The pairs whose powers leave room for the other two rows.
+fn pairs<'a>(
+    m: usize,
+    left: &'a [Candidate],
+    right: &'a [Candidate],
+) -> impl Iterator<Item = (&'a Candidate, &'a Candidate)> {
+    let fits = move |power: f64| power < 4.0 * m as f64 + 1e-6;
+    let left = left
+        .iter()
+        .filter(move |a| a.spectrum.iter().all(|&power| fits(power)));
+    left.flat_map(move |a| right.iter().map(move |b| (a, b)))
+        .filter(move |(a, b)| {
+            a.spectrum
+                .iter()
+                .zip(&b.spectrum)
+                .fold(true, |all, (x, y)| all & fits(x + y))
+        })
 }
 
 impl GoethalsSeidel {
@@ -62,11 +84,10 @@ fn search(m: usize) -> Option<[u32; 4]> {
         .find_map(|sums| {
             let [bs, cs, ds] = sums.map(with_sum);
             let mut halves = HashMap::new();
-            for (b, c) in bs.iter().flat_map(|b| cs.iter().map(move |c| (b, c))) {
+            for (b, c) in pairs(m, &bs, &cs) {
                 halves.entry(-b.key - c.key).or_insert([b.bits, c.bits]);
             }
-            let mut others = skew.iter().flat_map(|a| ds.iter().map(move |d| (a, d)));
-            others.find_map(|(a, d)| {
+            pairs(m, &skew, &ds).find_map(|(a, d)| {
                 halves
                     .get(&(a.key + d.key))
                     .map(|&[b, c]| [a.bits, b, c, d.bits])
@@ -76,16 +97,28 @@ fn search(m: usize) -> Option<[u32; 4]> {
 
 /// Every row that starts with +1 and has `x[m - i] = x[i]`, or `-x[i]` if `skew`.
 fn candidates(m: usize, skew: bool) -> Vec<Candidate> {
+    let waves: Vec<_> = (0..m)
+        .map(|i| libm::cos(TAU * i as f64 / m as f64))
+        .collect();
     let candidate = |half: u32| {
         let bits = (1..=m / 2).fold(0, |bits, i| {
             let bit = half >> (i - 1) & 1;
             bits | bit << i | (bit ^ u32::from(skew)) << (m - i)
         });
-        let key = (1..=m / 2).fold(0, |key, shift| {
+        let (mut key, mut spectrum) = (0, [m as f64; LONGEST / 2]);
+        for shift in 1..=m / 2 {
             let rotated = (bits >> shift | bits << (m - shift)) & ((1 << m) - 1);
-            key * 256 + m as i128 - 2 * i128::from((bits ^ rotated).count_ones())
-        });
-        Candidate { bits, key }
+            let correlation = m as i32 - 2 * (bits ^ rotated).count_ones() as i32;
+            key = key * 256 + i128::from(correlation);
+            for (frequency, power) in (1..).zip(&mut spectrum) {
+                *power += 2.0 * f64::from(correlation) * waves[frequency * shift % m];
+            }
+        }
+        Candidate {
+            bits,
+            key,
+            spectrum,
+        }
     };
     (0..1 << (m / 2)).map(candidate).collect()
 }

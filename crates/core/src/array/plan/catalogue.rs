@@ -73,11 +73,11 @@ impl Planner<'_> {
             if super::Levels::uniform(2, d).bound(strength) > 1 << k {
                 break;
             }
-            if !self.masks.contains_key(&(k, strength)) {
-                let masks = binary::masks(k, strength, self.job)?;
-                self.masks.insert((k, strength), masks.into());
+            if !self.masks.contains_key(&(k, strength, d)) {
+                let masks = binary::masks(k, strength, d, self.job)?;
+                self.masks.insert((k, strength, d), masks.into());
             }
-            match &self.masks[&(k, strength)] {
+            match &self.masks[&(k, strength, d)] {
                 masks if masks.len() >= d => best = Some(masks.clone()),
                 _ => break,
             }

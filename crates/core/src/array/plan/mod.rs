@@ -26,7 +26,7 @@ pub struct Planner<'a> {
     /// Larger arrays are not considered.
     limit: usize,
     tried: HashMap<(Levels, usize, usize), Option<Recipe>>,
-    masks: HashMap<(usize, usize), Arc<[u32]>>,
+    masks: HashMap<(usize, usize, usize), Arc<[u32]>>,
 }
 
 impl<'a> Planner<'a> {
