@@ -65,17 +65,38 @@ pub fn fill(
         }
         for (index, block) in points.chunks_mut(BLOCK * d).enumerate() {
             job.check()?;
-            for (k, (levels, stream)) in (first..).zip(&mut columns) {
-                // A local copy stays in registers.
-                let mut rng = stream.clone();
-                for (row, &level) in block.chunks_exact_mut(d).zip(&levels[index * BLOCK..]) {
-                    row[k] = placement.place(level as usize, n, &mut rng);
+            for (k, (levels, rng)) in (first..).zip(&mut columns) {
+                let levels = &levels[index * BLOCK..][..block.len() / d];
+                let column = &mut block[k..];
+                // The usual placement gets a loop of its own, without the choice in it.
+                match placement {
+                    Placement::Random => write(column, d, levels, rng, |level, rng| {
+                        Placement::Random.place(level, n, rng)
+                    }),
+                    _ => write(column, d, levels, rng, |level, rng| {
+                        placement.place(level, n, rng)
+                    }),
                 }
-                *stream = rng;
             }
         }
     }
     Ok(())
+}
+
+/// Places `levels` in every `d`-th item of `column`. Out of line, its state fits the registers.
+#[inline(never)]
+fn write(
+    column: &mut [f64],
+    d: usize,
+    levels: &[u32],
+    stream: &mut Rng,
+    place: impl Fn(usize, &mut Rng) -> f64,
+) {
+    let mut rng = stream.clone();
+    for (row, &level) in levels.iter().enumerate() {
+        column[row * d] = place(level as usize, &mut rng);
+    }
+    *stream = rng;
 }
 
 /// Appends the next `count` positions of `items` in random order (Fisher-Yates, inside out).
