@@ -3,6 +3,20 @@ from typing import final
 
 from evenfill._types import Floats, Ints
 
+__all__ = [
+    "Plan",
+    "conference_order",
+    "fill_hypercube",
+    "fill_screening",
+    "generators",
+    "most_symbols",
+    "nearest",
+    "nearest_of_any_symbols",
+    "plan",
+    "sizes",
+    "strength",
+]
+
 @final
 class Plan:
     @property

@@ -16,3 +16,6 @@ mod recipe;
 
 pub use plan::Planner;
 pub use recipe::Recipe;
+
+#[cfg(test)]
+mod tests;
