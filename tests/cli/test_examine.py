@@ -102,3 +102,9 @@ def test_a_plot_that_cannot_be_made_is_refused_first(evenfill, monkeypatch):
     assert "end the name in" in evenfill("score absent.csv --plot a.txt").refusal
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "needs matplotlib" in evenfill("score absent.csv --plot a.png").refusal
+
+
+def test_a_study_too_large_to_analyse_is_refused_before_and_after_it_is_run(evenfill):
+    factors = "name,low,high\n" + "".join(f"x{k},0,1\n" for k in range(1001))
+    assert "row 1002: 'x1000' is past the limit" in evenfill("screen f.csv", f=factors).refusal
+    assert "limit of 10,000 runs" in evenfill(ANALYZE, runs="a,y\n" + "0,1\n" * 10_001).refusal

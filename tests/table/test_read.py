@@ -146,6 +146,7 @@ def test_another_encoding_can_be_named():
     ("make", "message"),
     [
         (lambda: "a\n" + "\n" * limits.MAX_LINES, "2,000,000 lines"),
+        (lambda: "a\n" + "1\n" * limits.MAX_ROWS, "250,000 rows"),
         (lambda: "a," * limits.MAX_COLUMNS + "a\n", "25,000 columns"),
         (lambda: "a," * 9_999 + "a\n" + "1,2\n" * 501, "5,000,000 cells"),
         (lambda: "a,b\n1,2\n" + "1," * limits.MAX_ROW_LENGTH, "row 3: .*1,000,000 characters"),

@@ -149,7 +149,7 @@ def _search(sub: argparse.ArgumentParser) -> None:
     )
     add("--effort", type=_real(), metavar="X", help="search X times as long as by default")
     add("--time-limit", type=_real(), metavar="SECONDS", help="search this long; caps --effort")
-    add("--workers", type=int, metavar="K", help="threads (default: one per core)")
+    add("--workers", type=_integer(1), metavar="K", help="threads (default: one per core)")
 
 
 def _reading(sub: argparse.ArgumentParser) -> None:
@@ -172,11 +172,13 @@ def _integer(low: int) -> Callable[[str], int]:
 
 
 def _real(high: float = math.inf) -> Callable[[str], float]:
+    """A number from 0 to `high`; with no `high`, any above 0."""
+
     def number(text: str) -> float:
         try:
-            return _args.real("", float(text), low=0, high=high)
+            return _args.real("", float(text), low=0, high=high, positive=high == math.inf)
         except ValueError:
-            span = "from 0" if high == math.inf else f"from 0 to {high:g}"
+            span = "above 0" if high == math.inf else f"from 0 to {high:g}"
             message = f"give a number {span}, not {_args.show(text)}"
             raise argparse.ArgumentTypeError(message) from None
 

@@ -14,7 +14,9 @@ from evenfill._cli import picture
 from evenfill._cli.factors import read_factors
 from evenfill._cli.files import Files, stdout
 from evenfill._cli.runs import factor_columns, factor_values, numeric_columns, read_runs
+from evenfill._screening.analysis import MAX_RUNS
 from evenfill._screening.result import Sensitivity, ranking
+from evenfill._search.search import MAX_POINTS
 from evenfill._space.factor import Factor
 from evenfill._table import names, numerals, write_table
 from evenfill._table.errors import TableError
@@ -29,7 +31,7 @@ def analyze(options: argparse.Namespace, files: Files) -> None:
     picture.check(options.plot)
     if options.method == "forward" and options.alpha == 0:
         raise ValueError("--alpha must be above 0, except with --method contrast")
-    table, factors = _read(options, files, [options.response])
+    table, factors = _read(options, files, [options.response], MAX_RUNS)
     response = table.require(options.response)
     if factors:
         columns = factor_columns(table, factors)
@@ -61,7 +63,7 @@ def analyze(options: argparse.Namespace, files: Files) -> None:
 
 def score(options: argparse.Namespace, files: Files) -> None:
     picture.check(options.plot)
-    table, factors = _read(options, files, [])
+    table, factors = _read(options, files, [], MAX_POINTS)
     if factors:
         labels = list(factors)
         runs = _space.Space(factors).complete(factor_values(table, factors))
@@ -82,7 +84,7 @@ def score(options: argparse.Namespace, files: Files) -> None:
 
 
 def _read(
-    options: argparse.Namespace, files: Files, others: list[str]
+    options: argparse.Namespace, files: Files, others: list[str], limit: int
 ) -> tuple[Table, dict[str, Factor]]:
     """The runs, and the factors to look at if a file lists them."""
     factors = {}
@@ -92,7 +94,7 @@ def _read(
         factors = {name: listed.by_name[name] for name in listed.varied if name not in ignored}
         if not factors:
             raise ValueError("--ignore leaves no factor that varies")
-    table = read_runs(files, options.runs, factors, others)
+    table = read_runs(files, options.runs, factors, others, limit)
     if not table.rows:
         raise table.error(None, "there is no run under the header")
     return table, factors

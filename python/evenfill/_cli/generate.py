@@ -13,6 +13,7 @@ from evenfill._args import show
 from evenfill._cli.factors import Factors, read_factors
 from evenfill._cli.files import Files
 from evenfill._cli.runs import counts_runs, factor_columns, factor_values, read_runs
+from evenfill._screening.analysis import MAX_FACTORS
 from evenfill._table import names, write_table
 from evenfill._table.append import write_extended
 from evenfill._table.table import Table
@@ -48,12 +49,11 @@ def design(options: argparse.Namespace, files: Files) -> None:
 def screen(options: argparse.Namespace, files: Files) -> None:
     factors = read_factors(files, options.factors)
     varied = factors.varied
+    if len(varied) > MAX_FACTORS:  # more could be run, but not analysed
+        raise factors.error(varied[MAX_FACTORS], f"is past the limit of {MAX_FACTORS:,} factors")
     for name in varied:
         _check_levels(factors, name)
-    try:
-        coded = _classical.definitive_screening(len(varied))
-    except ValueError as error:
-        raise factors.table.error(None, f"there are {len(varied):,} factors: {error}") from None
+    coded = _classical.definitive_screening(len(varied))
     space = factors.space
     runs = space.complete(space.subspace(varied).from_coded(coded), varied)
     write_table(files.output(), {name: runs[name] for name in runs.names})

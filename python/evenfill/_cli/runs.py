@@ -9,6 +9,7 @@ import numpy as np
 
 from evenfill._args import show
 from evenfill._cli.files import Files
+from evenfill._search.search import MAX_POINTS
 from evenfill._space import Categorical
 from evenfill._space.factor import Factor
 from evenfill._table import names, numerals
@@ -20,10 +21,16 @@ _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "median
 
 
 def read_runs(
-    files: Files, path: str, factors: Mapping[str, Factor], others: Iterable[str] = ()
+    files: Files,
+    path: str,
+    factors: Mapping[str, Factor],
+    others: Iterable[str] = (),
+    limit: int = MAX_POINTS,
 ) -> Table:
     """The table in a file, without the rows that are no runs. `factors` may be empty."""
     table = files.read(path, [*factors, *others])
+    if len(table.rows) > limit:
+        raise table.error(table.rows[limit], f"the table is past the limit of {limit:,} runs")
     columns = list(factor_columns(table, factors).values())
     categorical = [factor for factor in factors.values() if isinstance(factor, Categorical)]
     labels = {str(label) for factor in categorical for label in factor.values}

@@ -53,6 +53,9 @@ def _within_limits(source: Source, delimiter: str) -> Iterator[Record]:
     widest = 0
     for count, record in enumerate(source.records(delimiter), 1):
         widest = max(widest, len(record.cells))
+        if count > limits.MAX_ROWS:
+            cause = f"the table is past the limit of {limits.MAX_ROWS:,} rows"
+            raise TableError(located(source.name, record.number, cause))
         if widest > limits.MAX_COLUMNS:
             cause = f"the row is past the limit of {limits.MAX_COLUMNS:,} columns"
             raise TableError(located(source.name, record.number, cause))
