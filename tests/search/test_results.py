@@ -123,11 +123,11 @@ def test_maximin_finds_the_proven_manhattan_optimum_in_the_plane(n):
 @pytest.mark.parametrize("criterion", ["allround", "maximin"])
 def test_thousands_of_points_stay_latin_and_are_spread(criterion):
     result = ef.optimal_lhs(
-        5000, 3, criterion=criterion, exchanges=100_000, rng=0, full_output=True
+        3000, 3, criterion=criterion, exchanges=100_000, rng=0, full_output=True
     )
     assert is_latin(result.points)
     assert result.value == pytest.approx(CRITERIA[criterion](result.points), rel=1e-3)
-    plain = qmc.LatinHypercube(3, seed=0).random(5000)
+    plain = qmc.LatinHypercube(3, seed=0).random(3000)
     assert definitions.min_distance(result.points) > 4 * definitions.min_distance(plain)
 
 

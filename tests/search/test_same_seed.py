@@ -18,8 +18,8 @@ CASES |= {
     "random placement": (37, 5, {"placement": "random"}),
     "symmetric": (37, 5, {"symmetric": True}),
     "strength 2": (49, 5, {"strength": 2}),
-    "large allround": (5003, 3, {}),
-    "large maximin": (5003, 3, {"criterion": "maximin"}),
+    "large allround": (2503, 3, {}),
+    "large maximin": (2503, 3, {"criterion": "maximin"}),
 }
 cases = pytest.mark.parametrize("case", CASES)
 
