@@ -52,6 +52,15 @@ impl Objective {
         Ok(())
     }
 
+    /// The norm of an objective that the closest pairs decide.
+    pub fn separating_norm(&self) -> Option<Norm> {
+        match *self {
+            Self::Maximin(norm) => Some(norm),
+            Self::PhiP { p, norm } if p >= 10.0 => Some(norm),
+            _ => None,
+        }
+    }
+
     /// The value in double precision, computed afresh.
     pub fn score(&self, points: &Points, level: Level, job: &Job) -> Result<Score> {
         self.check(points.d)?;

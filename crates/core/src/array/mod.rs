@@ -9,7 +9,7 @@ mod construction;
 mod field;
 pub mod fraction;
 pub mod hypercube;
-mod integer;
+pub(crate) mod integer;
 pub mod matrix;
 mod plan;
 mod recipe;

@@ -1,76 +1,46 @@
 //! Annealing with short-range exchanges.
+//!
+//! The temperature is not scheduled but steered, so that a scheduled share of the candidates
+//! climbs. That needs no scale, and so suits every criterion, size and class of design.
 
-use std::ops::Range;
 use std::sync::LazyLock;
 
+use super::schedule::Schedule;
 use super::walk::Walk;
+use crate::Result;
 use crate::criterion::Criterion;
-use crate::{Result, knob};
 
+/// The candidates between two corrections of the temperature.
 const BATCH: usize = 32;
 
+/// Quantiles of the exponential distribution, which spare a logarithm per candidate.
 static EXPONENTIAL: LazyLock<[f32; 1024]> =
     LazyLock::new(|| std::array::from_fn(|i| -libm::logf((i as f32 + 0.5) / 1024.0)));
 
-pub fn run<C: Criterion>(walk: &mut Walk<C>, warm: bool) -> Result<()> {
-    let values = walk.state.design.values;
-    let (n, d) = (values.free() as f64, values.d as f64);
-    let begun = walk.state.clock.progress();
-    let sweeps = walk.state.clock.planned() * (1.0 - begun) / (n * d);
-    let cycles = (sweeps / knob("CYC", 1e9)).floor().max(1.0);
-    let span = (1.0 - begun) / cycles;
-    for cycle in 0..cycles as u64 {
-        let hot = if warm && cycle == 0 {
-            knob("LW", 0.5)
-        } else {
-            knob("L0", 0.1) * n
-        };
-        let start = begun + span * cycle as f64;
-        let end = if cycle + 1 == cycles as u64 {
-            f64::INFINITY
-        } else {
-            start + span
-        };
-        anneal(walk, start..end, span, hot, knob("L1", 0.1))?;
-    }
-    Ok(())
-}
-
-fn anneal<C: Criterion>(
-    walk: &mut Walk<C>,
-    share: Range<f64>,
-    span: f64,
-    hot: f64,
-    cold: f64,
-) -> Result<()> {
+/// Spends `share` of the budget that is left on one cooling.
+pub fn anneal<C: Criterion>(walk: &mut Walk<C>, share: f64, schedule: Schedule) -> Result<()> {
+    let Schedule {
+        hot,
+        cold,
+        rate,
+        reach,
+    } = schedule;
     let table = &*EXPONENTIAL;
-    let (rate, widen, wmin) = (knob("A", 0.1), knob("W", 1.0), knob("WMIN", 1.0));
-    let planned = walk.state.clock.planned() * span;
-    let gain = (knob("G", 300.0) / (planned * rate)).clamp(1e-4, 0.1);
-    let mut temperature = 0.0;
-    let mut rises = Vec::new();
+    let begun = walk.state.clock.progress();
+    let span = share * (1.0 - begun);
+    // The more climbs the cooling has, the less each one need say about the temperature.
+    let gain = (300.0 / (walk.state.clock.planned() * span * rate)).clamp(1e-4, 0.1);
     let fall = libm::log(cold / hot);
-    let trace = knob("TRACE", 0.0) > 0.0;
-    let mut shown = 0.0;
-    loop {
-        let progress = walk.state.clock.progress();
-        if progress >= share.end {
-            return Ok(());
+    let (mut temperature, mut rises) = (0.0, Vec::new());
+    while walk.proceed()? {
+        let progress = (walk.state.clock.progress() - begun) / span;
+        if span <= 0.0 || progress >= 1.0 {
+            break;
         }
-        let progress = (progress - share.start) / span;
         walk.follow(progress)?;
         let heat = hot * libm::exp(fall * progress);
-        let reach = (widen * heat + walk.state.rng.uniform()).max(wmin) as usize;
-        let expected = rate * heat.min(1.0) * BATCH as f64;
+        let reach = (heat.max(reach) + walk.state.rng.uniform()) as usize;
         let mut climbs = 0;
-        if trace && progress >= shown {
-            shown += 0.05;
-            eprintln!(
-                "{progress:.2} heat {heat:.2} T*nd {:.4} value {:.5}",
-                temperature * (walk.state.design.values.n * walk.state.design.values.d) as f64,
-                walk.energy.exp()
-            );
-        }
         for _ in 0..BATCH {
             if !walk.proceed()? {
                 return Ok(());
@@ -84,14 +54,15 @@ fn anneal<C: Criterion>(
                 rises.push(candidate.change);
             }
         }
-        if rises.len() >= 32 {
-            rises.sort_by(f64::total_cmp);
-            temperature = rises[8] * heat.min(1.0) * 0.5;
-            rises.clear();
-        }
+        let wanted = rate * heat.min(1.0);
         if temperature > 0.0 {
-            temperature =
-                (temperature * libm::exp(gain * (expected - f64::from(climbs)))).clamp(1e-30, 1e3);
+            let shortfall = wanted * BATCH as f64 - f64::from(climbs);
+            temperature = (temperature * libm::exp(gain * shortfall)).clamp(1e-30, 1e3);
+        } else if rises.len() >= BATCH {
+            // The first candidates only descend, and show the scale of the rises.
+            rises.sort_by(f64::total_cmp);
+            temperature = 5.0 * wanted * rises[BATCH / 4];
         }
     }
+    Ok(())
 }

@@ -24,6 +24,8 @@ pub struct Clock<'a> {
     budget: Budget,
     started: Instant,
     elapsed: f64,
+    /// The part of an exchange that other work has left uncounted.
+    fraction: f64,
     reported: u64,
     next_poll: u64,
 }
@@ -39,6 +41,7 @@ impl<'a> Clock<'a> {
             budget,
             started,
             elapsed: 0.0,
+            fraction: 0.0,
             reported: 0,
             next_poll: 0,
         }
@@ -50,6 +53,11 @@ impl<'a> Clock<'a> {
             Budget::Exchanges(exchanges) => exchanges as f64,
             Budget::Seconds(seconds) => seconds / self.cost,
         }
+    }
+
+    /// The planned exchanges that are still to come.
+    pub fn left(&self) -> f64 {
+        self.planned() * (1.0 - self.progress()).max(0.0)
     }
 
     /// The share of the budget that is spent.
@@ -68,6 +76,17 @@ impl<'a> Clock<'a> {
         if let Budget::Exchanges(budget) = self.budget {
             self.spent = self.spent.min(budget);
         }
+    }
+
+    /// Counts other work as the exchanges that take as long. Fails if the job has ended.
+    pub fn spend_seconds(&mut self, seconds: f64) -> Result<()> {
+        self.fraction += seconds / self.cost;
+        self.spend(self.fraction as u64);
+        self.fraction = self.fraction.fract();
+        if self.is_due() {
+            self.poll()?;
+        }
+        self.job.check()
     }
 
     #[inline]

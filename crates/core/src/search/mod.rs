@@ -2,6 +2,7 @@
 //! budgets, restarts, stopping and progress.
 
 mod anneal;
+mod auto;
 mod clock;
 mod cp;
 mod driver;
@@ -11,6 +12,7 @@ mod monitor;
 mod plan;
 mod restart;
 mod sa;
+mod schedule;
 mod ta;
 mod walk;
 
@@ -42,6 +44,13 @@ pub struct Problem {
     pub objective: Objective,
     /// Whether a restart makes its own start. If not, it starts from the input.
     pub shuffle: bool,
+}
+
+impl Problem {
+    /// Whether a restart may start from any arrangement at all.
+    fn is_open(&self) -> bool {
+        self.shuffle && self.values.fixed == 0 && matches!(self.class, Class::Free)
+    }
 }
 
 #[derive(Debug, Clone)]

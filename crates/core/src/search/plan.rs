@@ -38,11 +38,6 @@ fn cost_with(problem: &Problem, method: Method, storage: Storage) -> f64 {
 
 pub fn storage(problem: &Problem, method: Method) -> Storage {
     let cost = |storage| cost_with(problem, method, storage);
-    match crate::knob("ST", 0.0) as u32 {
-        1 => return Storage::Table,
-        2 => return Storage::Direct,
-        _ => {}
-    }
     if problem.values.n <= TABLE_ROWS && cost(Storage::Table) < cost(Storage::Direct) {
         Storage::Table
     } else {
@@ -65,16 +60,35 @@ pub fn score_seconds(problem: &Problem) -> f64 {
     (1000.0 + n * (100.0 + 10.0 * d) + 0.5 * n * n * per_pair) * NANOSECOND
 }
 
+/// The part of a restart's `seconds` that goes to constructing its start.
+pub fn construction_seconds(problem: &Problem, seconds: f64) -> f64 {
+    let separating = problem.objective.separating_norm().is_some();
+    let share = match (&problem.objective, problem.values.d) {
+        // Annealing would hardly get past setting its criterion up.
+        _ if seconds < crate::knob("TS", 3.0) * score_seconds(problem) => 1.0,
+        // Here periodic designs are the best known, and annealing only trims them.
+        (_, ..=3) if separating => crate::knob("CS3", 0.7),
+        _ if separating => crate::knob("CS", 0.04),
+        (Objective::MaxPro, _) => crate::knob("CS", 0.15),
+        _ => crate::knob("CS", 0.08),
+    };
+    share * seconds
+}
+
 /// The exchanges of a restart at an effort of 1.
 pub fn default_exchanges(problem: &Problem, method: Method) -> f64 {
-    let entries = (problem.values.free() * problem.values.d) as f64;
-    let per_entry = match (&problem.objective, &problem.class) {
-        (Objective::Entropy { .. }, _) => 500e-6,
-        (_, Class::Free) => 55e-6,
-        _ => 200e-6,
+    let values = &problem.values;
+    let entries = (values.free() * values.d) as f64;
+    let latin =
+        matches!(problem.class, Class::Free) && (0..values.d).all(|k| values.is_distinct(k));
+    let seconds = match problem.objective {
+        Objective::Entropy { .. } => 500e-6 * entries,
+        _ if latin => 40e-6 * entries,
+        // Structure and tied values make the landscape rugged, so small designs need many tries.
+        _ => (200e-6 * entries).max(0.1_f64.min(15e-6 * entries * entries)),
     };
-    // In proportion to the entries at first, and levelling off at ten seconds.
-    let seconds = 1.0 / (1.0 / (per_entry * entries) + 0.1);
+    // In proportion at first, and levelling off at ten seconds.
+    let seconds = 1.0 / (1.0 / seconds + 0.1);
     (seconds / exchange_seconds(problem, method)).max(1.0)
 }
 

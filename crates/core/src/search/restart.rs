@@ -1,9 +1,10 @@
 //! One restart: a start, a criterion and an algorithm, put together.
 
+use super::auto::Origin;
 use super::clock::{Budget, Clock};
 use super::keeper::{Keeper, Ledger};
 use super::walk::{State, Walk};
-use super::{Method, Monitor, Outcome, Problem, Settings, Stop, anneal, cp, ese, plan, sa, ta};
+use super::{Method, Monitor, Outcome, Problem, Settings, Stop, auto, cp, ese, plan, sa, ta};
 use crate::criterion::{
     AllRound, Cl2, Criterion, Entropy, Kernel, Manhattan, Maximin, Phi, Squared,
 };
@@ -39,8 +40,7 @@ impl<'a> Restart<'a> {
         let columns: Vec<usize> = (0..d)
             .filter(|&k| moves.count(&problem.values, k) > 0)
             .collect();
-        // One column alone only renumbers the rows, and two rows of an unknown design may differ
-        // from its mirror images in discrepancy only.
+        // One column alone only renumbers the rows.
         let trivial = columns.is_empty() || (fixed == 0 && (d == 1 || n < 2));
 
         let cost = plan::exchange_seconds(problem, settings.method);
@@ -55,22 +55,26 @@ impl<'a> Restart<'a> {
             || entry_gap < clock.planned();
 
         let mut ended = Ok(());
-        let mut warm = !problem.shuffle;
-        if !trivial && problem.shuffle && settings.method == Method::Auto {
-            let seconds = clock.planned() * cost;
-            let mut spend = |seconds: f64| {
-                clock.spend((seconds / cost) as u64);
-                clock.poll().map(|_| clock.progress())
-            };
+        let mut origin = if problem.shuffle {
+            Origin::Random
+        } else {
+            Origin::Given
+        };
+        if !trivial && problem.is_open() && settings.method == Method::Auto {
+            let seconds = plan::construction_seconds(problem, clock.planned() * cost);
             let mut site = start::Site {
-                problem,
-                seconds,
+                objective: &problem.objective,
+                score_seconds: scoring,
                 level: settings.level,
                 job: self.timed,
                 rng: &mut rng,
-                spend: &mut spend,
+                spend: &mut |seconds| clock.spend_seconds(seconds),
             };
-            ended = start::construct(&mut design, &mut site).map(|built| warm = built);
+            ended = start::construct(&mut design, seconds, &mut site).map(|built| {
+                if built {
+                    origin = Origin::Constructed
+                }
+            });
         }
         let mut ledger = Ledger::new(&problem.objective, settings.level, self.monitor);
         if scored {
@@ -92,8 +96,10 @@ impl<'a> Restart<'a> {
             ledger,
             entry_gap,
         };
-        if !trivial && ended.is_ok() {
-            ended = self.search(&mut state, warm);
+        // Setting a criterion up takes about as long as scoring it.
+        let finished = origin == Origin::Constructed && state.clock.left() * cost < scoring;
+        if !trivial && !finished && ended.is_ok() {
+            ended = self.search(&mut state, origin);
         }
         self.job.check()?;
         let stop = match ended {
@@ -128,7 +134,7 @@ impl<'a> Restart<'a> {
         })
     }
 
-    fn search(&self, state: &mut State<'a>, warm: bool) -> Result<()> {
+    fn search(&self, state: &mut State<'a>, origin: Origin) -> Result<()> {
         if !state.clock.poll()? {
             return Ok(());
         }
@@ -138,34 +144,39 @@ impl<'a> Restart<'a> {
             level,
         };
         match self.problem.objective {
-            Objective::AllRound => self.walk(state, warm, AllRound::new(values, kernel)?),
+            Objective::AllRound => self.walk(state, origin, AllRound::new(values, kernel)?),
             Objective::Maximin(Norm::Euclidean) => {
-                self.walk(state, warm, Maximin::<Squared>::new(values, kernel)?)
+                self.walk(state, origin, Maximin::<Squared>::new(values, kernel)?)
             }
             Objective::Maximin(Norm::Manhattan) => {
-                self.walk(state, warm, Maximin::<Manhattan>::new(values, kernel)?)
+                self.walk(state, origin, Maximin::<Manhattan>::new(values, kernel)?)
             }
             Objective::PhiP {
                 p,
                 norm: Norm::Euclidean,
-            } => self.walk(state, warm, Phi::<Squared>::new(values, p, kernel)?),
+            } => self.walk(state, origin, Phi::<Squared>::new(values, p, kernel)?),
             Objective::PhiP {
                 p,
                 norm: Norm::Manhattan,
-            } => self.walk(state, warm, Phi::<Manhattan>::new(values, p, kernel)?),
-            Objective::Cl2 => self.walk(state, warm, Cl2::new(values, kernel)?),
+            } => self.walk(state, origin, Phi::<Manhattan>::new(values, p, kernel)?),
+            Objective::Cl2 => self.walk(state, origin, Cl2::new(values, kernel)?),
             Objective::Entropy { ref theta, t } => {
                 let entropy = Entropy::new(&state.design, theta, t, level)?;
-                self.walk(state, warm, entropy)
+                self.walk(state, origin, entropy)
             }
-            Objective::MaxPro => self.walk(state, warm, Phi::maxpro(values, kernel)?),
+            Objective::MaxPro => self.walk(state, origin, Phi::maxpro(values, kernel)?),
         }
     }
 
-    fn walk<C: Criterion>(&self, state: &mut State<'a>, warm: bool, criterion: C) -> Result<()> {
+    fn walk<C: Criterion>(
+        &self,
+        state: &mut State<'a>,
+        origin: Origin,
+        criterion: C,
+    ) -> Result<()> {
         let mut walk = Walk::new(state, criterion)?;
         let ended = match self.settings.method {
-            Method::Auto => anneal::run(&mut walk, warm),
+            Method::Auto => auto::run(&mut walk, self.problem, origin),
             Method::Ese => ese::run(&mut walk),
             Method::Sa => sa::run(&mut walk),
             Method::Ta => ta::run(&mut walk),

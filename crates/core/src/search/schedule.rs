@@ -1,0 +1,73 @@
+//! How hot an annealing starts and ends, by smooth rules of the size, criterion and budget.
+//!
+//! The constants were fitted on designs from 10 x 2 to 2,000 x 10, with budgets from 3 to 30,000
+//! sweeps. A sweep is one exchange per entry of the design.
+
+use libm::pow;
+
+use super::Problem;
+use crate::knob;
+use crate::objective::Objective;
+
+/// The heat falls geometrically from `hot` to `cold`. Above 1 it is the reach of an exchange in
+/// slots, and a share `rate` of the candidates climbs. Below 1 it scales that share down.
+#[derive(Clone, Copy)]
+pub struct Schedule {
+    pub hot: f64,
+    pub cold: f64,
+    pub rate: f64,
+    /// The reach never falls below this.
+    pub reach: f64,
+}
+
+impl Schedule {
+    /// For a design that may be forgotten. A short budget needs long exchanges and few climbs.
+    pub fn fresh(problem: &Problem, exchanges: f64) -> Self {
+        let (n, d) = (problem.values.free() as f64, problem.values.d as f64);
+        let (length, size) = (length(problem, exchanges), n * d / 500.0);
+        let (hot, rate, reach) = match problem.objective {
+            Objective::AllRound => (0.3, 0.07, 0.8),
+            Objective::Cl2 => (0.35, 0.045, 2.0),
+            Objective::MaxPro => (0.9, 0.04, 1.0),
+            _ => (0.3, 0.09, 0.2),
+        };
+        let hot = (knob("H", 1.0) * n * hot * pow(length, -0.45) * (d / 6.0).sqrt())
+            .min(n)
+            .max(knob("HF", 2.0));
+        Self {
+            hot,
+            cold: (knob("C", 1.0) * 0.38 * pow(size, 0.6) * pow(length, -0.4))
+                .max(knob("CF", 0.0))
+                .min(hot),
+            rate: (knob("A", 1.0) * rate * pow(length, 0.35)).min(knob("AM", 0.2)),
+            reach: 1.0 + knob("R", 1.0) * reach * length / (1.0 + length) * pow(size, -0.4),
+        }
+    }
+
+    /// For a design whose shape is worth keeping, the more so the fewer its dimensions and the
+    /// shorter the budget.
+    pub fn gentle(problem: &Problem, exchanges: f64) -> Self {
+        let (n, d) = (problem.values.free() as f64, problem.values.d as f64);
+        let (fresh, length) = (Self::fresh(problem, exchanges), length(problem, exchanges));
+        let patience = knob("WP", 1.0)
+            * if problem.objective == Objective::MaxPro {
+                4.0
+            } else {
+                0.6
+            };
+        let hot =
+            knob("WH", 0.1) * n * pow(d / 7.0, knob("WD", 1.5)) * pow(length, knob("WL", 0.15));
+        let hot = hot.max(knob("WF", 2.0)).min(fresh.hot);
+        Self {
+            hot,
+            cold: fresh.cold.min(hot),
+            rate: (fresh.rate * length / (length + patience)).max(knob("WR", 0.002)),
+            ..fresh
+        }
+    }
+}
+
+/// A budget in hundreds of sweeps.
+fn length(problem: &Problem, exchanges: f64) -> f64 {
+    exchanges.max(1.0) / (100 * problem.values.free() * problem.values.d) as f64
+}
