@@ -64,9 +64,12 @@ fn kernels(bench: &mut Bench) {
         Cl2::new(x.values, kernel)
     });
     let (theta, t) = (vec![5.0; D], 2.0);
-    measure(bench, "entropy", Objective::Entropy { theta, t }, |x, kernel| {
-        Entropy::new(x, &[5.0; D], t, kernel.level)
-    });
+    measure(
+        bench,
+        "entropy",
+        Objective::Entropy { theta, t },
+        |x, kernel| Entropy::new(x, &[5.0; D], t, kernel.level),
+    );
     measure(bench, "maxpro", Objective::MaxPro, |x, kernel| {
         Phi::maxpro(x.values, kernel)
     });

@@ -26,13 +26,3 @@ mod start;
 pub use error::{Error, Result};
 pub use job::Job;
 pub use rng::Rng;
-
-pub static KNOBS: std::sync::RwLock<Vec<(String, f64)>> = std::sync::RwLock::new(Vec::new());
-pub fn knob(name: &str, default: f64) -> f64 {
-    KNOBS
-        .read()
-        .unwrap()
-        .iter()
-        .find(|k| k.0 == name)
-        .map_or(default, |k| k.1)
-}

@@ -185,13 +185,7 @@ fn instruction_sets() -> Vec<&'static str> {
     simd::available().iter().map(|level| level.0).collect()
 }
 
-#[pyfunction]
-fn knobs(k: Vec<(String, f64)>) {
-    *evenfill_core::KNOBS.write().unwrap() = k;
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(knobs, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(default_restarts, module)?)?;
     module.add_function(wrap_pyfunction!(instruction_sets, module)?)

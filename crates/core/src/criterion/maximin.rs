@@ -25,7 +25,6 @@ pub struct Maximin<M> {
     /// The rows that scans have visited beyond what the commits since have paid for.
     debt: usize,
     cursor: usize,
-    knobs: (f64, f64, f64),
     scratch: [Vec<Block>; 2],
 }
 
@@ -39,11 +38,6 @@ impl<M: Metric> Maximin<M> {
             needs_scan: true,
             debt: 0,
             cursor: 0,
-            knobs: (
-                crate::knob("P0", 20.0),
-                crate::knob("P1", 100.0),
-                crate::knob("PAT", 0.6),
-            ),
             scratch: two_rows(values.n)?,
         })
     }
@@ -150,9 +144,10 @@ impl<M: Metric> Criterion for Maximin<M> {
     }
 
     fn follow(&mut self, progress: f64) -> bool {
-        let (p0, p1, at) = self.knobs;
-        let stage = ((progress - at) / (1.0 - at)).clamp(0.0, 1.0);
-        let p = p0 * libm::pow(p1 / p0, (stage * 8.0).ceil() / 8.0);
+        // A small p keeps the landscape smooth while the design takes shape. Then eight steps turn
+        // the attention to the closest pairs.
+        let stage = ((progress - 0.6) / 0.4).clamp(0.0, 1.0);
+        let p = 12.0 * libm::pow(160.0 / 12.0, (stage * 8.0).ceil() / 8.0);
         self.steering.set_p(2.0 * (p / 2.0).round())
     }
 }

@@ -80,8 +80,9 @@ impl<M: Metric> Phi<M> {
         // A constant exponent unrolls the power: these are the defaults of the criteria.
         match power.whole_exponent() {
             2 => sum_changes::<_, _, 2>(simd, exchange, [to_a, to_b], gaps, power),
+            6 => sum_changes::<_, _, 6>(simd, exchange, [to_a, to_b], gaps, power),
             10 => sum_changes::<_, _, 10>(simd, exchange, [to_a, to_b], gaps, power),
-            16 => sum_changes::<_, _, 16>(simd, exchange, [to_a, to_b], gaps, power),
+            12 => sum_changes::<_, _, 12>(simd, exchange, [to_a, to_b], gaps, power),
             25 => sum_changes::<_, _, 25>(simd, exchange, [to_a, to_b], gaps, power),
             50 => sum_changes::<_, _, 50>(simd, exchange, [to_a, to_b], gaps, power),
             _ => sum_changes::<_, _, 0>(simd, exchange, [to_a, to_b], gaps, power),

@@ -4,9 +4,10 @@ use super::Problem;
 use super::anneal::anneal;
 use super::schedule::Schedule;
 use super::walk::Walk;
+use crate::Result;
 use crate::criterion::Criterion;
-use crate::moves::Symmetric;
-use crate::{Result, knob};
+use crate::moves::{Class, Symmetric};
+use crate::objective::Objective;
 
 /// Where the design that a search begins with came from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,10 +19,7 @@ pub enum Origin {
 }
 
 pub fn run<C: Criterion>(walk: &mut Walk<C>, problem: &Problem, origin: Origin) -> Result<()> {
-    // A small design freezes long before a large budget ends, and then gains from more tries.
-    let entries = (problem.values.free() * problem.values.d) as f64;
-    let longest = knob("CYC", 30.0) * entries * libm::pow(entries, knob("CYP", 1.0));
-    let cycles = (walk.state.clock.left() / longest).max(1.0) as u64;
+    let cycles = (walk.state.clock.left() / longest_cooling(problem)).max(1.0) as u64;
     let mirrored = suits_symmetry(problem);
 
     if origin != Origin::Random {
@@ -42,6 +40,18 @@ pub fn run<C: Criterion>(walk: &mut Walk<C>, problem: &Problem, origin: Origin) 
         cool(walk, 1.0 / left as f64, problem, Schedule::fresh)?;
     }
     Ok(())
+}
+
+/// The exchanges past which a design has frozen, and gains more from another try.
+fn longest_cooling(problem: &Problem) -> f64 {
+    let entries = (problem.values.free() * problem.values.d) as f64;
+    let factor = match problem.objective {
+        Objective::Cl2 => 0.5,
+        Objective::AllRound | Objective::MaxPro => 3.0,
+        _ => 10.0,
+    };
+    let structured = !matches!(problem.class, Class::Free);
+    factor * entries * entries * if structured { 6.0 } else { 1.0 }
 }
 
 /// Spends `share` of the budget that is left on one cooling.

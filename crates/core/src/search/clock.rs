@@ -78,15 +78,19 @@ impl<'a> Clock<'a> {
         }
     }
 
-    /// Counts other work as the exchanges that take as long. Fails if the job has ended.
-    pub fn spend_seconds(&mut self, seconds: f64) -> Result<()> {
+    /// Counts other work as the exchanges that take as long, and returns the seconds that it has
+    /// cost: as modelled or, if the budget is in seconds, as measured. Fails if the job has ended.
+    pub fn spend_seconds(&mut self, seconds: f64) -> Result<f64> {
         self.fraction += seconds / self.cost;
         self.spend(self.fraction as u64);
         self.fraction = self.fraction.fract();
-        if self.is_due() {
-            self.poll()?;
-        }
-        self.job.check()
+        let before = self.elapsed;
+        self.poll()?;
+        self.job.check()?;
+        Ok(match self.budget {
+            Budget::Exchanges(_) => seconds,
+            Budget::Seconds(_) => self.elapsed - before,
+        })
     }
 
     #[inline]

@@ -21,6 +21,7 @@ fn cost_with(problem: &Problem, method: Method, storage: Storage) -> f64 {
             return (300.0 + 20.0 * n + 0.2 * n * d + 0.4 * n * n) * NANOSECOND;
         }
         Objective::AllRound => 2.0,
+        Objective::Maximin(_) if method == Method::Auto => 1.4,
         _ => 1.0,
     };
     let commits = match (&problem.class, method) {
@@ -65,12 +66,13 @@ pub fn construction_seconds(problem: &Problem, seconds: f64) -> f64 {
     let separating = problem.objective.separating_norm().is_some();
     let share = match (&problem.objective, problem.values.d) {
         // Annealing would hardly get past setting its criterion up.
-        _ if seconds < crate::knob("TS", 3.0) * score_seconds(problem) => 1.0,
+        _ if seconds < 3.0 * score_seconds(problem) => 1.0,
         // Here periodic designs are the best known, and annealing only trims them.
-        (_, ..=3) if separating => crate::knob("CS3", 0.7),
-        _ if separating => crate::knob("CS", 0.04),
-        (Objective::MaxPro, _) => crate::knob("CS", 0.15),
-        _ => crate::knob("CS", 0.08),
+        (_, ..=2) if separating => 0.7,
+        (_, 3) if separating => 0.4,
+        _ if separating => 0.04,
+        (Objective::MaxPro, _) => 0.15,
+        _ => 0.08,
     };
     share * seconds
 }
@@ -78,14 +80,15 @@ pub fn construction_seconds(problem: &Problem, seconds: f64) -> f64 {
 /// The exchanges of a restart at an effort of 1.
 pub fn default_exchanges(problem: &Problem, method: Method) -> f64 {
     let values = &problem.values;
-    let entries = (values.free() * values.d) as f64;
+    let (entries, d) = ((values.free() * values.d) as f64, values.d as f64);
     let latin =
         matches!(problem.class, Class::Free) && (0..values.d).all(|k| values.is_distinct(k));
     let seconds = match problem.objective {
         Objective::Entropy { .. } => 500e-6 * entries,
-        _ if latin => 40e-6 * entries,
+        // In few dimensions a design settles sooner.
+        _ if latin => 80e-6 * entries * d / (d + 10.0),
         // Structure and tied values make the landscape rugged, so small designs need many tries.
-        _ => (200e-6 * entries).max(0.1_f64.min(15e-6 * entries * entries)),
+        _ => (200e-6 * entries).max(0.25_f64.min(25e-6 * entries * entries)),
     };
     // In proportion at first, and levelling off at ten seconds.
     let seconds = 1.0 / (1.0 / seconds + 0.1);

@@ -66,15 +66,14 @@ impl<'a> Restart<'a> {
                 objective: &problem.objective,
                 score_seconds: scoring,
                 level: settings.level,
-                job: self.timed,
+                job: self.job,
                 rng: &mut rng,
                 spend: &mut |seconds| clock.spend_seconds(seconds),
             };
-            ended = start::construct(&mut design, seconds, &mut site).map(|built| {
-                if built {
-                    origin = Origin::Constructed
-                }
-            });
+            if start::construct(&mut design, seconds, &mut site)? {
+                origin = Origin::Constructed;
+            }
+            ended = self.timed.check();
         }
         let mut ledger = Ledger::new(&problem.objective, settings.level, self.monitor);
         if scored {

@@ -5,13 +5,14 @@ use super::walk::Walk;
 use crate::criterion::Criterion;
 use crate::{Result, Rng};
 
+/// The first temperature of SA and of TA, in the units of [`cool`]. Of 0.1, 0.3, 1, 3 and 10 it is
+/// the best for both, over phi_p and CL2 from 12 x 4 to 100 x 10.
+pub const HOTTEST: f64 = 0.3;
+pub const STAGES: usize = 60;
+
 pub fn run<C: Criterion>(walk: &mut Walk<C>) -> Result<()> {
-    let stages = crate::knob("SAS", 60.0) as u32;
-    let schedule =
-        (0..stages).map(|stage| crate::knob("SA0", 1.0) * libm::pow(0.95, f64::from(stage)));
-    cool(walk, &schedule.collect::<Vec<_>>(), |rng| {
-        -libm::log(rng.uniform())
-    })
+    let schedule = std::array::from_fn(|stage| HOTTEST * libm::pow(0.95, stage as f64));
+    cool(walk, schedule, |rng| -libm::log(rng.uniform()))
 }
 
 /// Spends the budget in equal stages, and accepts a rise in the value of up to `slack` times the
@@ -21,17 +22,17 @@ pub fn run<C: Criterion>(walk: &mut Walk<C>) -> Result<()> {
 /// scale of the changes, so f is the value after a first stage of descent.
 pub fn cool<C: Criterion>(
     walk: &mut Walk<C>,
-    temperatures: &[f64],
+    temperatures: [f64; STAGES],
     slack: impl Fn(&mut Rng) -> f64,
 ) -> Result<()> {
     let values = walk.state.design.values;
     let mut reference = walk.energy;
-    for (stage, temperature) in [0.0].iter().chain(temperatures).enumerate() {
+    for (stage, temperature) in [0.0].iter().chain(&temperatures).enumerate() {
         if stage == 1 {
             reference = walk.energy;
         }
         let temperature = temperature / (values.free() * values.d) as f64;
-        let end = (stage + 1) as f64 / (temperatures.len() + 1) as f64;
+        let end = (stage + 1) as f64 / (STAGES + 1) as f64;
         let mut relative = temperature * libm::exp(reference - walk.energy);
         while walk.state.clock.progress() < end && walk.proceed()? {
             let candidate = walk.try_random(values.n)?;

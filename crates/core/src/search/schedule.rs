@@ -1,12 +1,11 @@
 //! How hot an annealing starts and ends, by smooth rules of the size, criterion and budget.
 //!
-//! The constants were fitted on designs from 10 x 2 to 2,000 x 10, with budgets from 3 to 30,000
-//! sweeps. A sweep is one exchange per entry of the design.
+//! The constants are fitted to designs of up to 3,000 rows and 10 columns. A sweep is one exchange
+//! per entry of the design.
 
 use libm::pow;
 
 use super::Problem;
-use crate::knob;
 use crate::objective::Objective;
 
 /// The heat falls geometrically from `hot` to `cold`. Above 1 it is the reach of an exchange in
@@ -26,21 +25,18 @@ impl Schedule {
         let (n, d) = (problem.values.free() as f64, problem.values.d as f64);
         let (length, size) = (length(problem, exchanges), n * d / 500.0);
         let (hot, rate, reach) = match problem.objective {
-            Objective::AllRound => (0.3, 0.07, 0.8),
+            Objective::AllRound => (0.3, 0.09, 0.8),
             Objective::Cl2 => (0.35, 0.045, 2.0),
             Objective::MaxPro => (0.9, 0.04, 1.0),
             _ => (0.3, 0.09, 0.2),
         };
-        let hot = (knob("H", 1.0) * n * hot * pow(length, -0.45) * (d / 6.0).sqrt())
-            .min(n)
-            .max(knob("HF", 2.0));
+        let hot = n * (hot * pow(length, -0.45) * (d / 6.0).sqrt()).min(1.0);
+        let hot = hot.max(2.0);
         Self {
             hot,
-            cold: (knob("C", 1.0) * 0.38 * pow(size, 0.6) * pow(length, -0.4))
-                .max(knob("CF", 0.0))
-                .min(hot),
-            rate: (knob("A", 1.0) * rate * pow(length, 0.35)).min(knob("AM", 0.2)),
-            reach: 1.0 + knob("R", 1.0) * reach * length / (1.0 + length) * pow(size, -0.4),
+            cold: (0.38 * pow(size, 0.6) * pow(length, -0.4)).min(hot),
+            rate: (rate * pow(length, 0.35)).min(0.2),
+            reach: 1.0 + reach * length / (1.0 + length) * pow(size, -0.4),
         }
     }
 
@@ -49,19 +45,21 @@ impl Schedule {
     pub fn gentle(problem: &Problem, exchanges: f64) -> Self {
         let (n, d) = (problem.values.free() as f64, problem.values.d as f64);
         let (fresh, length) = (Self::fresh(problem, exchanges), length(problem, exchanges));
-        let patience = knob("WP", 1.0)
-            * if problem.objective == Objective::MaxPro {
-                4.0
-            } else {
-                0.6
-            };
-        let hot =
-            knob("WH", 0.1) * n * pow(d / 7.0, knob("WD", 1.5)) * pow(length, knob("WL", 0.15));
-        let hot = hot.max(knob("WF", 2.0)).min(fresh.hot);
+        // The lengths at which climbs begin to pay, and at which a fresh annealing does better.
+        // It hardly ever finds MaxPro's lattices again.
+        let (patience, melting) = match problem.objective {
+            Objective::MaxPro => (4.0, 2000.0 / (d * d)),
+            _ => (0.6, 35.0 / (d * d)),
+        };
+        let hot = 0.1 * n * pow(d / 7.0, 1.5) * pow(length, 0.15);
+        let hot = hot.max(2.0).min(fresh.hot);
+        let rate = (fresh.rate * length / (length + patience)).max(0.002);
+        let melt = 1.0 / (1.0 + pow(melting / length, 2.0));
+        let hot = hot + melt * (fresh.hot - hot);
         Self {
             hot,
             cold: fresh.cold.min(hot),
-            rate: (fresh.rate * length / (length + patience)).max(knob("WR", 0.002)),
+            rate: rate + melt * (fresh.rate - rate),
             ..fresh
         }
     }

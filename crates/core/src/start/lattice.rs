@@ -7,13 +7,13 @@
 use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 
 use super::Contest;
+use crate::Result;
 use crate::array::integer::{gcd, least_prime};
 use crate::design::Values;
 use crate::memory::{collected, filled};
 use crate::metrics::Norm;
 use crate::objective::Objective;
 use crate::simd::sum_f64;
-use crate::{Result, knob};
 
 const LANES: usize = 8;
 /// The modelled time of a trial, and of each of its blocks.
@@ -22,7 +22,7 @@ const BLOCK_SECONDS: f64 = 3e-9;
 
 /// With fewer rows, some pair of columns would have to lie on a few lines.
 pub fn fits(n: usize, d: usize) -> bool {
-    d >= 2 && n >= 8 && n as f64 >= knob("LF", 1.0) * (d * d) as f64
+    d >= 2 && n >= 8 && n >= d * d
 }
 
 /// The multipliers that give a Latin column, of each mirrored pair the smaller.
@@ -201,7 +201,7 @@ fn descend(
     *multipliers = vec![1];
     for column in (0..d).cycle().skip(1) {
         let built = multipliers.len() == d;
-        if built && (left < tries + d || settled >= d - 1) {
+        if built && (left < tries + d || settled >= d - 1 || contest.left <= 0.0) {
             break;
         }
         torus.clear();
@@ -223,8 +223,8 @@ fn descend(
             if trial < merit * (1.0 - 1e-9) {
                 (merit, multipliers[column], settled) = (trial, units[index], 0);
             }
-            if index % 64 == 63 {
-                contest.spend(64.0 * each)?;
+            if index % 64 == 63 && !contest.spend(64.0 * each)? {
+                break;
             }
         }
         contest.spend((tries % 64 + d) as f64 * each)?;
@@ -237,18 +237,14 @@ pub fn propose(contest: &mut Contest) -> Result<()> {
     let Values { n, d, .. } = *contest.best.values;
     // Where n has too few units to choose from, the next prime serves, less its last points.
     let (mut modulus, mut choices) = (n, units(n));
-    if (choices.len() as f64) < knob("LU", 3.0) * (d - 1) as f64 {
+    if choices.len() < 3 * (d - 1) {
         modulus = (n..).find(|&m| least_prime(m) == m).unwrap_or(n);
         choices = units(modulus);
     }
     let mut torus = Torus::new(modulus, Merit::of(contest.site.objective, d))?;
     // Only the objective can tell shifts apart: they get half the time, if that compares a few.
     let shifting = contest.left > 8.0 * contest.site.score_seconds;
-    let reserve = if shifting {
-        knob("LS", 0.5) * contest.left
-    } else {
-        0.0
-    };
+    let reserve = if shifting { 0.5 * contest.left } else { 0.0 };
 
     let (mut best, mut multipliers, mut idle) = ((f64::INFINITY, Vec::new()), Vec::new(), 0);
     while best.1.is_empty() || (contest.left > reserve && idle < 4 * (d - 2) * d) {

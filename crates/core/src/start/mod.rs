@@ -20,10 +20,12 @@ pub struct Site<'a> {
     /// The modelled time of scoring a design.
     pub score_seconds: f64,
     pub level: Level,
+    /// Ends only if the caller cancels.
     pub job: &'a Job,
     pub rng: &'a mut Rng,
-    /// Counts modelled seconds against the budget. It fails if the search has ended.
-    pub spend: &'a mut dyn FnMut(f64) -> Result<()>,
+    /// Counts modelled seconds against the budget, and returns what they cost it. It fails if the
+    /// search has ended.
+    pub spend: &'a mut dyn FnMut(f64) -> Result<f64>,
 }
 
 /// The best proposal so far.
@@ -38,10 +40,11 @@ struct Contest<'s, 'a, 'v> {
 }
 
 impl Contest<'_, '_, '_> {
-    /// Counts work, and says whether the family may go on.
+    /// Counts work, and says whether the family may go on. Once the search has ended, a family
+    /// still enters what it has: that is far better than a random design.
     fn spend(&mut self, seconds: f64) -> Result<bool> {
-        self.left -= seconds;
-        (self.site.spend)(seconds)?;
+        self.left -= (self.site.spend)(seconds).unwrap_or(f64::INFINITY);
+        self.site.job.check()?;
         Ok(self.left > 0.0)
     }
 
@@ -106,7 +109,6 @@ fn families(objective: &Objective, n: usize, d: usize) -> Vec<Family> {
 }
 
 /// Replaces `design` by the best that about `seconds` can construct, and says whether it did.
-/// After an error, `design` is still a valid arrangement.
 pub fn construct(design: &mut Design, seconds: f64, site: &mut Site) -> Result<bool> {
     if seconds <= 0.0 {
         return Ok(false);

@@ -2,6 +2,7 @@
 //! and den Hertog, 2011). Row `i` has level `i` in the first column, and in each other
 //! `(s + i p + floor(i / r) q) mod m`, with m = n or n + 1 and the period `r = m / gcd(m, p)`.
 //!
+//! A good design often has room in its corners, and so is the best for the next few sizes too.
 //! Rows that are `lag` apart are at least that far apart, so only small lags need a look.
 
 use super::Contest;
@@ -9,11 +10,11 @@ use crate::array::integer::gcd;
 use crate::design::Values;
 use crate::memory::{collected, filled};
 use crate::metrics::Norm;
-use crate::{Result, Rng, knob};
+use crate::{Result, Rng};
 
 /// In more dimensions a search does better, and with more rows a lattice does as well.
 pub fn fits(n: usize, d: usize) -> bool {
-    (2..=knob("PD", 4.0) as usize).contains(&d) && (5..=5000).contains(&n)
+    (2..=4).contains(&d) && (5..=5000).contains(&n)
 }
 
 #[derive(Clone, Copy, Default)]
@@ -98,7 +99,7 @@ impl Columns {
     /// Whether the steps could give this separation: most rows have these neighbours on the torus.
     fn is_promising(&mut self, modulus: usize, steps: &[usize], separation: f32) -> bool {
         let mut levels = [0; 4];
-        for lag in 1..self.sums.len() / 2 {
+        for lag in 1..modulus / 2 {
             self.seconds += 5e-9;
             let mut distance = self.gap(lag as f32);
             if distance >= separation {
@@ -146,6 +147,42 @@ impl Columns {
         sequence.fill(&mut self.levels[column]);
     }
 
+    /// Takes `rows` rows, with any levels.
+    fn resize(&mut self, rows: usize) {
+        self.sums.resize(rows, 0.0);
+        self.levels.iter_mut().for_each(|x| x.resize(rows, 0.0));
+    }
+
+    /// Adds a row in the corner that is furthest from the others, and returns its distance.
+    fn add_corner(&mut self) -> f32 {
+        let (n, d) = (self.sums.len(), self.levels.len() + 1);
+        self.seconds += 1e-9 * ((n * d) << d) as f64;
+        let end = |corner: usize, k: usize| if corner >> k & 1 == 1 { n as f32 } else { -1.0 };
+        let clearance = |corner| {
+            let distance = |row: usize| {
+                let others = self.levels.iter().zip(1..);
+                let others = others.map(|(column, k)| self.gap(column[row] - end(corner, k)));
+                self.gap(row as f32 - end(corner, 0)) + others.sum::<f32>()
+            };
+            (0..n).map(distance).fold(f32::MAX, f32::min)
+        };
+        let (distance, corner) =
+            (0..1 << d)
+                .map(|corner| (clearance(corner), corner))
+                .fold(
+                    (0.0, 0),
+                    |best, next| if next.0 > best.0 { next } else { best },
+                );
+        for (column, k) in self.levels.iter_mut().zip(1..) {
+            column.insert(n * (corner & 1), end(corner, k));
+            if end(corner, k) < 0.0 {
+                column.iter_mut().for_each(|level| *level += 1.0);
+            }
+        }
+        self.sums.push(0.0);
+        distance
+    }
+
     /// The separation that a short climb over the jumps and starts reaches with these steps.
     fn climb(&mut self, modulus: usize, steps: &[usize], rng: &mut Rng) -> f32 {
         let mut held = [Sequence::default(); 4];
@@ -154,10 +191,7 @@ impl Columns {
             self.set(column, held[column]);
         }
         let mut separation = self.separation(0.0);
-        for column in (0..steps.len())
-            .cycle()
-            .take(knob("PC", 12.0) as usize * steps.len())
-        {
+        for column in (0..steps.len()).cycle().take(12 * steps.len()) {
             let trial = Sequence::draw(modulus, steps[column], held[column].period, rng);
             self.set(column, trial);
             let reached = self.separation(separation);
@@ -184,15 +218,24 @@ pub fn propose(contest: &mut Contest) -> Result<()> {
         seconds: 0.0,
     };
     let (mut best, mut steps) = ((0.0, columns.levels.clone()), collected(1..d)?);
-    let slack = knob("PS", 1.0) as f32;
     // By then each choice of steps has come up many times.
     for _ in 0..(n as u64).pow(d as u32 - 1).saturating_mul(200) {
         let rng = &mut *contest.site.rng;
-        let modulus = n + rng.below(2);
+        let corners = if d == 2 {
+            rng.below(8).saturating_sub(3)
+        } else {
+            0
+        }
+        .min(n - 5);
+        let modulus = n - corners + rng.below(2);
         steps.fill_with(|| 1 + rng.below(modulus / 2));
         columns.seconds += 15e-9;
-        if columns.is_promising(modulus, &steps, slack * best.0) {
-            let separation = columns.climb(modulus, &steps, rng);
+        if columns.is_promising(modulus, &steps, best.0) {
+            columns.resize(n - corners);
+            let mut separation = columns.climb(modulus, &steps, rng);
+            while separation > best.0 && columns.sums.len() < n {
+                separation = separation.min(columns.add_corner());
+            }
             if separation > best.0 {
                 best = (separation, columns.levels.clone());
             }

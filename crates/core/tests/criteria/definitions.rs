@@ -15,7 +15,9 @@ pub fn log_phi(rows: &Rows, p: f64, t: f64) -> f64 {
 }
 
 pub fn log_maxpro(rows: &Rows) -> f64 {
-    let sum: f64 = pairs(rows).map(|g| g.iter().product::<f64>().powi(-2)).sum();
+    let sum: f64 = pairs(rows)
+        .map(|g| g.iter().product::<f64>().powi(-2))
+        .sum();
     (sum / pairs(rows).count() as f64).ln() / rows[0].len() as f64
 }
 
@@ -53,7 +55,9 @@ pub fn log_entropy(rows: &Rows, theta: &[f64], t: f64) -> f64 {
         value -= pivot[step].ln();
         for row in &mut matrix[step + 1..] {
             let factor = row[step] / pivot[step];
-            row.iter_mut().zip(&pivot).for_each(|(x, y)| *x -= factor * y);
+            row.iter_mut()
+                .zip(&pivot)
+                .for_each(|(x, y)| *x -= factor * y);
         }
     }
     (value + 1e-12).ln()

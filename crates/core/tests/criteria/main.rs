@@ -112,7 +112,10 @@ impl Trial {
                 let row = |i| (0..d).map(|k| design.value(k, i)).collect();
                 let truth = definition(&(0..n).map(row).collect::<Vec<_>>());
                 for energy in [criterion.energy(), predicted] {
-                    assert!((energy - truth).abs() < 1e-4, "{energy} for {truth}: {self:?}");
+                    assert!(
+                        (energy - truth).abs() < 1e-4,
+                        "{energy} for {truth}: {self:?}"
+                    );
                 }
                 energies.push(criterion.energy());
             }
