@@ -84,6 +84,10 @@ def cell(value: object) -> str:
 
 def duration(seconds: float) -> str:
     """A time in a unit that suits it."""
+    if seconds < 0.9995e-6:
+        return f"{seconds * 1e9:.3g} ns"
+    if seconds < 0.9995e-3:
+        return f"{seconds * 1e6:.3g} µs"
     if seconds < 0.9995:
         return f"{seconds * 1e3:.3g} ms"
     return f"{seconds:.3g} s"

@@ -37,7 +37,7 @@ def run(options: Options) -> list[Table]:
     gains = Table(
         "A probe against a full evaluation",
         "100 x 10, one thread. A score is the criterion in double precision, as `ef.metrics` gives "
-        "it. A rebuild is the search's own full evaluation. The gain is over the faster of the two.",
+        "it. A rebuild is the search's own full evaluation. The gain is over the faster one.",
         ["Criterion", "Probe", "Score", "Rebuild", "Gain"],
     )
     dispatch = Table(

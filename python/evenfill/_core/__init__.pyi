@@ -6,4 +6,6 @@ from . import search as search
 from . import sequence as sequence
 from . import space as space
 
+__all__ = ["__version__", "array", "depth", "metrics", "placement", "search", "sequence", "space"]
+
 __version__: str

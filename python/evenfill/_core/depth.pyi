@@ -3,6 +3,8 @@ from numpy.typing import NDArray
 
 from evenfill._types import Floats
 
+__all__ = ["exchange", "mean_distances"]
+
 def mean_distances(points: Floats, sample: Floats, workers: int, out: Floats) -> None: ...
 def exchange(
     points: Floats,

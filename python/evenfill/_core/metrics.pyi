@@ -2,6 +2,8 @@ from collections.abc import Sequence
 
 from evenfill._types import Floats
 
+__all__ = ["score", "squared_discrepancy"]
+
 def score(
     points: Floats,
     criterion: tuple[str, float, float, list[float]],

@@ -2,4 +2,6 @@ from collections.abc import Sequence
 
 from evenfill._types import Floats, Ints
 
+__all__ = ["place"]
+
 def place(levels: Ints, counts: Sequence[int], placement: str, seed: int, out: Floats) -> None: ...

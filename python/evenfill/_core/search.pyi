@@ -5,6 +5,8 @@ from numpy.typing import NDArray
 
 from evenfill._search.task import Task
 
+__all__ = ["default_restarts", "instruction_sets", "run"]
+
 def run(
     task: Task,
     first: int,

@@ -172,7 +172,7 @@ _BY_NAME = {kind.name: kind for kind in (AllRound, Maximin, PhiP, CL2, Entropy, 
 
 def as_criterion(criterion: object) -> Criterion:
     """The criterion that a name or an object stands for."""
-    if isinstance(criterion, tuple(_BY_NAME.values())):
+    if isinstance(criterion, Criterion) and isinstance(criterion, tuple(_BY_NAME.values())):
         return criterion
     if isinstance(criterion, type) and issubclass(criterion, Criterion):
         raise TypeError(f"criterion is the class {criterion.__name__}; use {criterion.__name__}()")

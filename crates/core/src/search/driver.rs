@@ -27,6 +27,10 @@ pub fn search(
         settings.exchanges.is_some() || settings.seconds.is_some(),
         "a search needs exchanges or a time limit"
     );
+    ensure!(
+        !settings.seconds.is_some_and(f64::is_nan),
+        "the time limit is not a number"
+    );
     let count = restarts.end - restarts.start;
     let settings = &Settings {
         scored: settings.scored || count > 1,
@@ -34,7 +38,7 @@ pub fn search(
     };
     let limit = settings
         .seconds
-        .map(|seconds| Duration::from_secs_f64(seconds.max(0.0).min(1e9)));
+        .map(|seconds| Duration::from_secs_f64(seconds.clamp(0.0, 1e9)));
     let end = limit.map(|limit| Instant::now() + limit);
 
     let lanes = count.min(job.threads() as u64);

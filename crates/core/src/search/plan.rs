@@ -86,7 +86,7 @@ pub fn default_exchanges(problem: &Problem, method: Method) -> f64 {
     let seconds = match problem.objective {
         Objective::Entropy { .. } => 500e-6 * entries,
         // In few dimensions a design settles sooner.
-        _ if latin => 80e-6 * entries * d / (d + 10.0),
+        _ if latin => 50e-6 * entries * d / (d + 10.0),
         // Structure and tied values make the landscape rugged, so small designs need many tries.
         _ => (200e-6 * entries).max(0.25_f64.min(25e-6 * entries * entries)),
     };

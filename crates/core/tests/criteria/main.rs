@@ -111,9 +111,11 @@ impl Trial {
             if commit % (self.commits / 20) == 0 {
                 let row = |i| (0..d).map(|k| design.value(k, i)).collect();
                 let truth = definition(&(0..n).map(row).collect::<Vec<_>>());
+                // An entropy can be next to 0, where doubles leave it few digits.
+                let tolerance = 1e-4 + 1e-12 / truth.exp();
                 for energy in [criterion.energy(), predicted] {
                     assert!(
-                        (energy - truth).abs() < 1e-4,
+                        (energy - truth).abs() < tolerance,
                         "{energy} for {truth}: {self:?}"
                     );
                 }
