@@ -23,7 +23,9 @@ def measure(quick: bool) -> dict[str, float]:
     command += ["--", "--warm-up-time", seconds, "--measurement-time", seconds, "--noplot"]
     with tempfile.TemporaryDirectory() as home:
         environment = os.environ | {"CRITERION_HOME": home}
-        subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, check=True)
+        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+        if done.returncode:
+            raise RuntimeError(f"cargo bench failed:\n{done.stderr}")
         return {
             "/".join(path.parts[-4:-2]): json.loads(path.read_text())["median"]["point_estimate"]
             / 1e9

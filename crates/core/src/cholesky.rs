@@ -3,11 +3,13 @@
 //! Linear algebra libraries choose their order of summation by CPU. Here every loop runs down a
 //! column, element by element, so any vector width gives the same bits.
 
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 
 use crate::memory::filled;
-use crate::simd::Level;
+use crate::simd::{Level, sum_f64};
 use crate::{Job, Result};
+
+const LANES: usize = 8;
 
 /// `L` with `L L' = R`, column by column.
 #[derive(Debug)]
@@ -25,6 +27,31 @@ fn subtract_scaled(target: &mut [f64], scale: f64, source: &[f64]) {
     for (x, &y) in target.iter_mut().zip(source) {
         *x -= scale * y;
     }
+}
+
+/// The first entries, padded with zeros.
+#[inline(always)]
+fn load<S: Simd>(simd: S, entries: &[f64]) -> f64x8<S> {
+    match entries.first_chunk() {
+        Some(lanes) => f64x8::load_array_ref(simd, lanes),
+        None => {
+            let mut lanes = [0.0; LANES];
+            for (index, lane) in lanes.iter_mut().enumerate() {
+                *lane = entries.get(index).copied().unwrap_or(0.0);
+            }
+            f64x8::load_array_ref(simd, &lanes)
+        }
+    }
+}
+
+/// The inner product, summed in the same order on every CPU.
+#[inline(always)]
+pub fn dot<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
+    let mut sum = f64x8::splat(simd, 0.0);
+    for (x, y) in x.chunks(LANES).zip(y.chunks(LANES)) {
+        sum += load(simd, x) * load(simd, y);
+    }
+    sum_f64(simd, sum)
 }
 
 impl Cholesky {
@@ -72,19 +99,46 @@ impl Cholesky {
 
     /// Replaces each of `sides` by `L^-1` times it.
     pub fn solve<const N: usize>(&self, mut sides: [&mut [f64]; N]) {
-        dispatch!(self.level, _ => {
-            for j in 0..self.size {
-                let column = &self.entries[j * self.capacity..][j..self.size];
-                let inverse = 1.0 / column[0];
-                for side in &mut sides {
-                    let (head, tail) = side.split_at_mut(j + 1);
-                    if head[j] != 0.0 {
-                        head[j] *= inverse;
-                        subtract_scaled(tail, head[j], &column[1..]);
-                    }
-                }
+        dispatch!(self.level, simd => {
+            for first in (0..self.size).step_by(LANES) {
+                self.solve_rows(simd, first, &mut sides);
             }
         });
+    }
+
+    /// Solves for the next rows, which stay in registers while the earlier columns pass.
+    #[inline(always)]
+    fn solve_rows<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        first: usize,
+        sides: &mut [&mut [f64]; N],
+    ) {
+        // Lanes past the last row hold numbers that nothing reads.
+        let count = LANES.min(self.size - first);
+        let mut rests = [f64x8::splat(simd, 0.0); N];
+        for (rest, side) in rests.iter_mut().zip(&*sides) {
+            *rest = load(simd, &side[first..]);
+        }
+        for j in 0..first {
+            let column = load(simd, &self.entries[j * self.capacity + first..]);
+            for (rest, side) in rests.iter_mut().zip(&*sides) {
+                *rest -= column * side[j];
+            }
+        }
+        for lane in 0..LANES {
+            if lane < count {
+                let column = load(
+                    simd,
+                    &self.entries[(first + lane) * self.capacity + first..],
+                );
+                let inverse = 1.0 / column[lane];
+                for (rest, side) in rests.iter_mut().zip(&mut *sides) {
+                    side[first + lane] = rest[lane] * inverse;
+                    *rest -= column * side[first + lane];
+                }
+            }
+        }
     }
 
     /// Drops row and column `index` of R, by a rank-one update of the part that follows them.

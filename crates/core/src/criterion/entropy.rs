@@ -4,11 +4,11 @@
 //! the ratio of two 2 x 2 determinants: the covariance of the new points given the n - 2 others,
 //! over that of the old points. In this form no large terms cancel, even if R is nearly singular.
 
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch};
 
 use super::Criterion;
 use super::total::Total;
-use crate::cholesky::Cholesky;
+use crate::cholesky::{Cholesky, dot};
 use crate::design::{Design, Exchange};
 use crate::memory::{collected, filled};
 use crate::metrics::Points;
@@ -33,8 +33,25 @@ pub struct Entropy {
     sides: [Vec<f64>; 4],
 }
 
-fn dot(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| x * y).sum()
+/// The factor by which det R changes, from the solved sides and the new points' own correlation.
+#[inline(always)]
+fn ratio<S: Simd>(simd: S, sides: &mut [Vec<f64>; 4], between: f64) -> f64 {
+    let [new_a, new_b, old_a, old_b] = sides;
+    // The old points span two directions, which the other n - 2 do not explain.
+    let first = dot(simd, old_a, old_a);
+    let overlap = dot(simd, old_a, old_b) / first;
+    for (y, x) in old_b.iter_mut().zip(&*old_a) {
+        *y -= overlap * x;
+    }
+    let second = dot(simd, old_b, old_b);
+    let u = [dot(simd, new_a, old_a), dot(simd, new_a, old_b)];
+    let v = [dot(simd, new_b, old_a), dot(simd, new_b, old_b)];
+    let regained = |x: [f64; 2], y: [f64; 2]| x[0] * y[0] / first + x[1] * y[1] / second;
+    let variance_a = (1.0 - dot(simd, new_a, new_a) + regained(u, u)).max(NUGGET);
+    let variance_b = 1.0 - dot(simd, new_b, new_b) + regained(v, v);
+    let covariance = between - dot(simd, new_a, new_b) + regained(u, v);
+    let remaining = (variance_b - covariance * covariance / variance_a).max(NUGGET);
+    variance_a * remaining * first * second
 }
 
 impl Entropy {
@@ -103,21 +120,8 @@ impl Criterion for Entropy {
         );
         self.factor.solve([new_a, new_b, old_a, old_b]);
 
-        // The old points span two directions, which the other n - 2 do not explain.
-        let first = dot(old_a, old_a);
-        let overlap = dot(old_a, old_b) / first;
-        old_b
-            .iter_mut()
-            .zip(&*old_a)
-            .for_each(|(y, x)| *y -= overlap * x);
-        let second = dot(old_b, old_b);
-        let [u, v] = [&*new_a, &*new_b].map(|new| [dot(new, old_a), dot(new, old_b)]);
-        let regained = |x: [f64; 2], y: [f64; 2]| x[0] * y[0] / first + x[1] * y[1] / second;
-        let variance_a = (1.0 - dot(new_a, new_a) + regained(u, u)).max(NUGGET);
-        let variance_b = 1.0 - dot(new_b, new_b) + regained(v, v);
-        let covariance = between[0] - dot(new_a, new_b) + regained(u, v);
-        let remaining = (variance_b - covariance * covariance / variance_a).max(NUGGET);
-        (self.value - libm::log(variance_a * remaining * first * second)).max(0.0)
+        let ratio = dispatch!(self.level, simd => ratio(simd, &mut self.sides, between[0]));
+        (self.value - libm::log(ratio)).max(0.0)
     }
 
     fn commit(&mut self, Exchange { column, a, b }: Exchange, sums: f64) {

@@ -83,10 +83,12 @@ pub fn default_exchanges(problem: &Problem, method: Method) -> f64 {
     let (entries, d) = ((values.free() * values.d) as f64, values.d as f64);
     let latin =
         matches!(problem.class, Class::Free) && (0..values.d).all(|k| values.is_distinct(k));
+    // An exchange costs O(n), so many rows need more than their share of time.
+    let crowd = libm::pow(1.0 + values.free() as f64 / 1000.0, 0.28);
     let seconds = match problem.objective {
         Objective::Entropy { .. } => 500e-6 * entries,
         // In few dimensions a design settles sooner.
-        _ if latin => 50e-6 * entries * d / (d + 10.0),
+        _ if latin => 50e-6 * entries * d / (d + 10.0) * crowd,
         // Structure and tied values make the landscape rugged, so small designs need many tries.
         _ => (200e-6 * entries).max(0.25_f64.min(25e-6 * entries * entries)),
     };

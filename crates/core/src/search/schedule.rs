@@ -1,6 +1,6 @@
 //! How hot an annealing starts and ends, by smooth rules of the size, criterion and budget.
 //!
-//! The constants are fitted to designs of up to 3,000 rows and 10 columns. A sweep is one exchange
+//! The constants are fitted to designs of up to 8,192 rows and 10 columns. A sweep is one exchange
 //! per entry of the design.
 
 use libm::pow;
@@ -51,7 +51,7 @@ impl Schedule {
             Objective::MaxPro => (4.0, 2000.0 / (d * d)),
             _ => (0.6, 35.0 / (d * d)),
         };
-        let hot = 0.1 * n * pow(d / 7.0, 1.5) * pow(length, 0.15);
+        let hot = 0.1 * n / (1.0 + n / 2000.0) * pow(d / 7.0, 1.5) * pow(length, 0.15);
         let hot = hot.max(2.0).min(fresh.hot);
         let rate = (fresh.rate * length / (length + patience)).max(0.002);
         let melt = 1.0 / (1.0 + pow(melting / length, 2.0));
