@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-OPTIONAL = "dask|distributed|matplotlib|mypy|optuna|pandas|pymoo|sklearn|skopt|smt|tqdm"
+OPTIONAL = "dask|distributed|mypy|optuna|pymoo|sklearn|skopt|smt|tqdm"
 MISSING = re.compile(rf"No module named '({OPTIONAL})'")
 
 
