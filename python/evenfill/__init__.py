@@ -1,19 +1,38 @@
 """Where to run an expensive simulation: optimal Latin hypercubes and their relatives."""
 
 # ruff: noqa: F403
+import importlib as _importlib
+import typing as _typing
+
 from evenfill._arrays import *
 from evenfill._classical import *
 from evenfill._core import __version__ as __version__
-from evenfill._depth import *
 from evenfill._samplers import *
-from evenfill._screening import *
 from evenfill._search import *
-from evenfill._space import *
 
+if _typing.TYPE_CHECKING:
+    from evenfill import adapters as adapters
+    from evenfill import metrics as metrics
+    from evenfill import plot as plot
+    from evenfill._depth import *
+    from evenfill._screening import *
+    from evenfill._space import *
+else:
+    # These are loaded on first use, which halves what the import adds to NumPy's.
+    _MODULES = ("adapters", "metrics", "plot")
+    _TOPICS = ("_space", "_screening", "_depth")
 
-def __getattr__(name: str) -> object:
-    if name in ("adapters", "metrics", "plot"):
-        import importlib
+    def __dir__() -> list[str]:
+        for topic in _TOPICS:
+            module = _importlib.import_module(f"evenfill.{topic}")
+            globals().update({name: getattr(module, name) for name in module.__all__})
+        return sorted({*globals(), *_MODULES})
 
-        return importlib.import_module(f"evenfill.{name}")
-    raise AttributeError(f"module 'evenfill' has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return _importlib.import_module(f"evenfill.{name}")
+        if name == "__all__":
+            return [name for name in __dir__() if name[0] != "_" and name not in _MODULES]
+        if not name.startswith("_") and name in __dir__():
+            return globals()[name]
+        raise AttributeError(f"module 'evenfill' has no attribute {name!r}")

@@ -107,6 +107,21 @@ def test_the_import_loads_numpy_alone():
     assert set(loaded) - sys.stdlib_module_names - {"numpy"} == {"evenfill"}
 
 
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from evenfill import *; Space, sensitivity, l2_depth, lhs",
+        "from evenfill import depth_design",
+        "import evenfill; assert {'Space', 'metrics', 'lhs'} <= set(dir(evenfill))",
+        "import evenfill; assert not hasattr(evenfill, 'spaces')",
+        "import evenfill as ef; from concurrent.futures import ThreadPoolExecutor as Pool\n"
+        "list(Pool(4).map(ef.__getattr__, ['Space', 'l2_depth', 'metrics', 'plot']))",
+    ],
+)
+def test_names_that_load_on_first_use_are_there_in_a_fresh_process(statement):
+    subprocess.run([sys.executable, "-c", statement], check=True, timeout=60)
+
+
 def test_every_design_is_made_without_the_optional_packages():
     optional = ["matplotlib", "pandas", "tqdm", "optuna", "pymoo", "smt", "skopt", "distributed"]
     script = (

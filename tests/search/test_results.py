@@ -1,6 +1,8 @@
 """What a search returns: a hypercube, no worse than its start, with an honest value."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -129,6 +131,16 @@ def test_thousands_of_points_stay_latin_and_are_spread(criterion):
     assert result.value == pytest.approx(CRITERIA[criterion](result.points), rel=1e-3)
     plain = qmc.LatinHypercube(3, seed=0).random(3000)
     assert definitions.min_distance(result.points) > 4 * definitions.min_distance(plain)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_setting_up_a_search_of_many_points_takes_little_memory():
+    script = (
+        "import evenfill as ef\n"
+        "ef.optimize(ef.lhs(40_000, 5, rng=0), criterion='maximin', exchanges=100, rng=0)\n"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    assert int(subprocess.check_output([sys.executable, "-c", script])) < 150_000
 
 
 def test_a_result_pickles():

@@ -50,4 +50,4 @@ def test_a_time_limit_that_cuts_a_construction_keeps_what_it_has(budget):
 def test_a_start_is_latin_at_every_small_size(criterion, d):
     for n in range(2, 45):
         points = ef.optimal_lhs(n, d, criterion=criterion, exchanges=3000, restarts=1, rng=n)
-        assert (np.sort(cells(points, n), axis=0).T == np.arange(n)).all()
+        assert (np.arange(n) == np.sort(cells(points, n), axis=0).T).all()

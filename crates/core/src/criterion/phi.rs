@@ -181,12 +181,16 @@ impl<M: Metric> Criterion for Phi<M> {
     fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()> {
         self.distances.rebuild(design, job)?;
         let Values { n, d, fixed, .. } = *design.values;
-        let (first, rows) = (fixed.max(1), ((1 << 21) / (n * d)).max(8));
+        // Few parts: thousands of aligned scratch rows would fragment the heap by as many.
+        let (first, rows) = (fixed.max(1), ((1 << 21) / (n * d)).max(n.div_ceil(32)));
         let parts = job.map((n - first).div_ceil(rows), |part| {
             let (mut total, mut scratch) = ((f32::MAX, 0.0), two_rows(n)?);
             let end = n.min(first + (part + 1) * rows);
             dispatch!(self.distances.level, simd => {
                 for a in (first + part * rows..end).step_by(2) {
+                    if a % 32 < 2 {
+                        job.check()?;
+                    }
                     let b = (a + 1).min(end - 1);
                     let [to_a, to_b] = self.distances.earlier(simd, [a, b], &mut scratch);
                     self.add_row(simd, a, to_a, &mut total);
@@ -194,8 +198,8 @@ impl<M: Metric> Criterion for Phi<M> {
                         self.add_row(simd, b, to_b, &mut total);
                     }
                 }
-            });
-            Ok(total)
+                Ok(total)
+            })
         })?;
         let mut total = (f32::MAX, 0.0);
         parts
