@@ -53,7 +53,7 @@ fn fill(
     })?;
     // A chunk is written column by column, so it should stay in the cache; but each column pays
     // for its high digits once per chunk, so it needs some rows.
-    let rows = (16_384 / d).max(128);
+    let rows = (4096 / d).max(128);
     job.for_chunks(out, rows * d, |index, chunk| {
         let first_row = index * rows;
         if let Some(leading) = leading {

@@ -64,17 +64,27 @@ impl Radical {
     /// Writes the values of `start, start + 1, ...` to every `stride`th item of `out`.
     pub fn fill(&self, start: u64, out: &mut [f64], stride: usize) {
         let (mut high, mut low) = (start / self.block, start % self.block);
-        let mut slots = out.iter_mut().step_by(stride);
-        while slots.len() > 0 {
+        let mut left = out.len().div_ceil(stride);
+        let (mut written, mut values) = (0, [0.0; 64]);
+        while left > 0 {
             let fraction = self.fraction(high, self.block_digits);
-            if self.mirrors.is_empty() {
-                for (low, slot) in (low..self.block).zip(&mut slots) {
-                    *slot = self.join(self.mirror(low), fraction);
+            while left > 0 && low < self.block {
+                // Side by side the divisions vectorise; a stride apart they would not.
+                let values = &mut values[..left.min(64).min((self.block - low) as usize)];
+                if self.mirrors.is_empty() {
+                    for (value, low) in values.iter_mut().zip(low..) {
+                        *value = self.join(self.mirror(low), fraction);
+                    }
+                } else {
+                    for (value, &mirror) in values.iter_mut().zip(&self.mirrors[low as usize..]) {
+                        *value = self.join(mirror, fraction);
+                    }
                 }
-            } else {
-                for (&mirror, slot) in self.mirrors[low as usize..].iter().zip(&mut slots) {
-                    *slot = self.join(mirror, fraction);
+                for (index, &value) in (written..).zip(&*values) {
+                    out[index * stride] = value;
                 }
+                (written, left) = (written + values.len(), left - values.len());
+                low += values.len() as u64;
             }
             (high, low) = (high + 1, 0);
         }
