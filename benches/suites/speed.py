@@ -36,7 +36,7 @@ def threads(options: Options) -> Table:
     exchanges = 10_000 if options.quick else 500_000
     table = Table(
         "Eight restarts on one thread and on two",
-        f"100 x 10, {exchanges:,} exchanges per restart. Medians of 5 calls, taken in turn.",
+        f"100 x 10, {exchanges:,} exchanges per restart. Medians of 21 calls, taken in turn.",
         ["Method", "Criterion", "One thread", "Two threads", "Times as fast"],
     )
     for method, criterion in [("ese", "phi_p"), ("auto", "allround")]:
@@ -45,7 +45,7 @@ def threads(options: Options) -> Table:
             functools.partial(ef.optimal_lhs, 100, 10, workers=workers, rng=0, **search)
             for workers in (1, 2)
         ]
-        pairs = [[timed(call)[1] for call in calls] for _ in range(5)]
+        pairs = [[timed(call)[1] for call in calls] for _ in range(21)]
         one, two = map(statistics.median, zip(*pairs, strict=True))
         table.add(method, criterion, duration(one), duration(two), at_least(one / two, 1.8, ".2f"))
     return table
