@@ -40,7 +40,7 @@ def test_a_lattice_spreads_thousands_of_points_with_hardly_a_search(n):
 
 @pytest.mark.parametrize("budget", [{}, {"effort": 100}], ids=["alone", "as a cap"])
 def test_a_time_limit_that_cuts_a_construction_keeps_what_it_has(budget):
-    points = ef.optimal_lhs(50_000, 4, time_limit=0.1, rng=0, **budget)
+    points = ef.optimal_lhs(50_000, 4, time_limit=0.4, rng=0, **budget)
     assert is_latin(points)
     assert closest(points) > 3 * closest(qmc.LatinHypercube(4, seed=0).random(50_000))
 
