@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenfill._arrays.structure import Strata, Structure
+from evenfill._blocks import blocks
 from evenfill._types import Floats, Ints
 
 MAX_TERMS = 3000
@@ -42,11 +43,10 @@ def variance(points: Floats, y: Floats, structure: Structure) -> tuple[float, in
 
     n = len(y)
     terms = np.array(_terms(n, structure))
-    size = max(_BLOCK // max(len(terms), points.shape[1] * _DEGREE), 1)
-    blocks = [slice(start, start + size) for start in range(0, n, size)]
+    pieces = list(blocks(n, max(len(terms), points.shape[1] * _DEGREE), _BLOCK))
 
     gram, moments = np.zeros((len(terms), len(terms)), order="F"), np.zeros(len(terms))
-    for rows in blocks:
+    for rows in pieces:
         model = _model(_legendre(points[rows]), terms)
         gram = linalg.blas.dsyrk(1.0, model.T, beta=1.0, c=gram, overwrite_c=True)
         moments += y[rows] @ model
@@ -59,7 +59,7 @@ def variance(points: Floats, y: Floats, structure: Structure) -> tuple[float, in
 
     paired = terms[:, 3] > 0
     residual = within = 0.0
-    for rows in blocks:
+    for rows in pieces:
         model = _model(_legendre(points[rows]), terms)
         fitted = model @ weights
         whitened = linalg.solve_triangular(factor, model.T, trans="T", check_finite=False)

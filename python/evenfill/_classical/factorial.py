@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from evenfill import _args, _core
 from evenfill._arrays.planning import most_runs
+from evenfill._blocks import blocks
 from evenfill._types import Floats
 
 MAX_FRACTION_FACTORS = 4095
-_BLOCK = 1 << 18
-"""Numbers written by one NumPy call, so that Ctrl-C is heard between two."""
 
 
 def full_factorial(levels: Sequence[int]) -> Floats:
@@ -46,7 +45,7 @@ def full_factorial(levels: Sequence[int]) -> Floats:
     q = np.array(counts)
     strides = np.cumprod(q) // q
     design = np.empty((runs, d))
-    for rows in _blocks(runs, d):
+    for rows in blocks(runs, d):
         level = np.arange(rows.start, rows.stop)[:, None] // strides % q
         design[rows] = (2 * level - (q - 1)) / np.maximum(q - 1, 1)
     return design
@@ -102,10 +101,5 @@ def fill_fraction(design: Floats, masks: list[int], size: float = 1.0) -> None:
     design[0] = [size * (-1) ** mask.bit_count() for mask in masks]
     for bit in range(len(design).bit_length() - 1):
         signs = np.array([-1.0 if mask >> bit & 1 else 1.0 for mask in masks])
-        for rows in _blocks(2**bit, len(masks)):
+        for rows in blocks(2**bit, len(masks)):
             np.multiply(design[rows], signs, out=design[2**bit :][rows])
-
-
-def _blocks(runs: int, d: int) -> Iterator[slice]:
-    size = max(_BLOCK // d, 1)
-    return (slice(start, min(start + size, runs)) for start in range(0, runs, size))

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from evenfill._cli.arguments import parser
 from evenfill._cli.files import Files
+from evenfill._named import printable
 
 FAILED = 1
 BAD_INPUT = 2
@@ -60,10 +61,9 @@ def _run(argv: Sequence[str] | None) -> None:
 
 
 def _say(message: str) -> None:
-    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
     if sys.stderr:  # print would fall back on stdout
         with contextlib.suppress(OSError):
-            print(f"evenfill: {line}", file=sys.stderr)
+            print(f"evenfill: {printable(message)}", file=sys.stderr)
 
 
 def _discard_output() -> None:

@@ -11,8 +11,9 @@ from evenfill import _args
 from evenfill._cli import examine, generate
 from evenfill._cli.files import Files
 from evenfill._core import __version__
+from evenfill._search.criteria import BY_NAME
 
-CRITERIA = ("allround", "maximin", "phi_p", "cl2", "entropy", "maxpro")
+CRITERIA = tuple(BY_NAME)
 
 _FACTORS = """\
 FACTORS is a CSV or TSV file with a row per factor:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenfill._depth.joint import FLAT, blocks
+from evenfill._blocks import blocks
+from evenfill._depth.joint import FLAT
 from evenfill._types import Floats
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from evenfill import _args
+from evenfill._blocks import blocks
 from evenfill._named import own_names, table
 from evenfill._space import Categorical, Space
 from evenfill._types import Floats
@@ -22,12 +23,6 @@ FLAT = 1e-12
 MAX_FACTORS = 500
 MAX_ROWS = 1_000_000
 MAX_CELLS = 50_000_000
-
-
-def blocks(n: int, d: int) -> Iterator[slice]:
-    """Rows in pieces that stay in the cache, and let Ctrl-C through between NumPy's calls."""
-    size = max(2**18 // d, 1)
-    return (slice(start, min(start + size, n)) for start in range(0, n, size))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill._depth.joint import blocks
+from evenfill._blocks import blocks
 from evenfill._types import Floats
 
 _MANY = 50

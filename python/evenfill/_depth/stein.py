@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from evenfill import _args
-from evenfill._depth.joint import POOL, Joint, blocks, joint
+from evenfill._blocks import blocks
+from evenfill._depth.joint import POOL, Joint, joint
 from evenfill._placement import place
 from evenfill._types import Floats, Seed
 

@@ -167,13 +167,13 @@ class MaxPro(Criterion):
             )
 
 
-_BY_NAME = {kind.name: kind for kind in (AllRound, Maximin, PhiP, CL2, Entropy, MaxPro)}
+BY_NAME = {kind.name: kind for kind in (AllRound, Maximin, PhiP, CL2, Entropy, MaxPro)}
 
 
 def as_criterion(criterion: object) -> Criterion:
     """The criterion that a name or an object stands for."""
-    if isinstance(criterion, Criterion) and isinstance(criterion, tuple(_BY_NAME.values())):
+    if isinstance(criterion, Criterion) and isinstance(criterion, tuple(BY_NAME.values())):
         return criterion
     if isinstance(criterion, type) and issubclass(criterion, Criterion):
         raise TypeError(f"criterion is the class {criterion.__name__}; use {criterion.__name__}()")
-    return _BY_NAME[_args.choice("criterion", criterion, _BY_NAME)]()
+    return BY_NAME[_args.choice("criterion", criterion, BY_NAME)]()

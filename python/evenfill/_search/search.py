@@ -93,6 +93,12 @@ class Search:
         """The criterion of points in the unit cube."""
         return self.criterion._value(np.ascontiguousarray(points), nominal, self.workers)
 
+    def reporter(self) -> Reporter | None:
+        """A new reporter for `progress`, if it asks for one."""
+        if callable(self.progress):
+            return Reporter(self.progress, self.time_limit)
+        return Reporter(None, self.time_limit) if self.progress else None
+
     def run(
         self,
         points: Floats,
@@ -163,9 +169,9 @@ class Search:
             _args.seed(self.generator),
             scored or callable(self.progress),
         )
-        if not (callable(self.progress) or self.progress):
+        reporter = self.reporter()
+        if reporter is None:
             return self._dispatch(task, n, None)
-        reporter = Reporter(self.progress if callable(self.progress) else None, self.time_limit)
         try:
             found = self._dispatch(task, n, reporter)
             reporter.finish(found.exchanges, found.score[0] if found.score else math.nan)

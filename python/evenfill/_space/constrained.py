@@ -10,7 +10,7 @@ import numpy as np
 from evenfill import _args
 from evenfill._placement import ranks
 from evenfill._search import AllRound, Maximin, Search, SearchResult
-from evenfill._search.progress import Reporter
+from evenfill._search.search import MAX_EXCHANGES
 from evenfill._space.feasible import feasible_region
 from evenfill._space.region import MAX_RUNS, Annealing, Region, default_budget
 from evenfill._space.space import Space
@@ -49,9 +49,7 @@ class _Driver:
 
     def __init__(self, space: Space, region: Region, options: Search, started: float) -> None:
         self.space, self.region, self.options, self.started = space, region, options, started
-        listener = options.progress if callable(options.progress) else None
-        wanted = listener is not None or options.progress
-        self.reporter = Reporter(listener, options.time_limit) if wanted else None
+        self.reporter = options.reporter()
         self.deadline = started + (options.time_limit or math.inf)
         self.restarts = options.restarts or 1
         self.tried, self.reported, self.stop_reason = 0, -math.inf, "budget"
@@ -61,7 +59,7 @@ class _Driver:
         budget = options.exchanges
         if budget is None and (options.effort or options.time_limit is None):
             default = default_budget(self.region, len(old), n)
-            budget = math.ceil(min((options.effort or 1) * default, 1e15))
+            budget = math.ceil(min((options.effort or 1) * default, MAX_EXCHANGES))
         # Correlations hold only as long as the margins do.
         matched = options.criterion == AllRound() or bool(self.region.pairs)
         best = None

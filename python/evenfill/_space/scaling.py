@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args
+from evenfill._blocks import blocks
 from evenfill._space.factor import between
 from evenfill._types import Floats
 
@@ -68,8 +69,6 @@ def scale(points: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
     unit = unit_points(points)
     first, last = box(low, high, unit.shape[1])
     scaled = np.empty(unit.shape)
-    step = max(1, 2**16 // unit.shape[1])
-    for start in range(0, len(unit), step):
-        rows = slice(start, start + step)
+    for rows in blocks(len(unit), unit.shape[1], 2**16):
         np.clip(between(first, last, unit[rows]), first, last, out=scaled[rows])
     return scaled

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args
+from evenfill._blocks import blocks
 from evenfill._space import coding
 from evenfill._space.constraints import Columns, Held, as_constraints, by_rejection, satisfied
 from evenfill._space.correlation import Copula, spearman_matrix
@@ -261,9 +262,9 @@ class Space:
             return unit
 
         if not self._constraints:
-            unit, step = np.empty((wanted, len(self))), max(1, 2**20 // len(self))
-            for start in range(0, wanted, step):
-                unit[start : start + step] = draw(min(step, wanted - start))
+            unit = np.empty((wanted, len(self)))
+            for rows in blocks(wanted, len(self), 2**20):
+                unit[rows] = draw(rows.stop - rows.start)
             return unit
         return by_rejection(draw, self._feasible, len(self), needed, wanted)
 

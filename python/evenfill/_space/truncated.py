@@ -106,7 +106,24 @@ class _Truncated(Factor):
 
 
 @dataclass(frozen=True)
-class Normal(_Truncated):
+class _Gaussian(_Truncated):
+    """A factor that is normal on some scale."""
+
+    mu: float
+    sigma: float
+    _: KW_ONLY
+    low: float | None = None
+    high: float | None = None
+
+    def __post_init__(self) -> None:
+        self._set(
+            mu=_args.real("mu", self.mu), sigma=_args.real("sigma", self.sigma, positive=True)
+        )
+        self._truncate()
+
+
+@dataclass(frozen=True)
+class Normal(_Gaussian):
     """The normal distribution.
 
     Parameters
@@ -123,18 +140,6 @@ class Normal(_Truncated):
     array([  0. , 100. , 129.4])
     """
 
-    mu: float
-    sigma: float
-    _: KW_ONLY
-    low: float | None = None
-    high: float | None = None
-
-    def __post_init__(self) -> None:
-        self._set(
-            mu=_args.real("mu", self.mu), sigma=_args.real("sigma", self.sigma, positive=True)
-        )
-        self._truncate()
-
     @property
     def _ends(self) -> list[float]:
         return [(end - self.mu) / self.sigma for end in self._support]
@@ -147,7 +152,7 @@ class Normal(_Truncated):
 
 
 @dataclass(frozen=True)
-class LogNormal(_Truncated):
+class LogNormal(_Gaussian):
     """A factor whose natural logarithm is normal.
 
     Parameters
@@ -163,18 +168,6 @@ class LogNormal(_Truncated):
     >>> float(ef.LogNormal(0, 0.5).ppf(0.5))
     1.0
     """
-
-    mu: float
-    sigma: float
-    _: KW_ONLY
-    low: float | None = None
-    high: float | None = None
-
-    def __post_init__(self) -> None:
-        self._set(
-            mu=_args.real("mu", self.mu), sigma=_args.real("sigma", self.sigma, positive=True)
-        )
-        self._truncate()
 
     @property
     def _floor(self) -> float:

@@ -1,4 +1,4 @@
-//! Factors and divisors of small integers.
+//! Factors, divisors and residues of small integers.
 
 /// The smallest prime factor of `n >= 2`.
 pub fn least_prime(n: usize) -> usize {
@@ -18,6 +18,10 @@ pub fn power_part(n: usize, base: usize) -> usize {
 pub fn exponent(n: usize, base: usize) -> Option<usize> {
     let k = n.checked_ilog(base)?;
     (base.pow(k) == n).then_some(k as usize)
+}
+
+pub fn is_prime(n: usize) -> bool {
+    n >= 2 && least_prime(n) == n
 }
 
 pub fn is_prime_power(n: usize) -> bool {
@@ -46,6 +50,13 @@ pub fn divisors(n: usize) -> Vec<usize> {
     }
     found.sort_unstable();
     found
+}
+
+/// `(a + b) mod modulus` without a division, for a sum below twice the modulus.
+#[inline(always)]
+pub fn add_mod(a: usize, b: usize, modulus: usize) -> usize {
+    let sum = a + b;
+    sum - if sum >= modulus { modulus } else { 0 }
 }
 
 pub fn gcd(a: usize, b: usize) -> usize {

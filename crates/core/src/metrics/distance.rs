@@ -149,19 +149,26 @@ impl Gather for InversePowers<'_> {
     }
 }
 
+/// The least measure of a pair, and the sum of `(least / measure)^exponent`.
+fn inverse_powers(
+    points: &Points,
+    measure: Measure,
+    exponent: f64,
+    level: Level,
+    job: &Job,
+) -> Result<(f64, f64)> {
+    let powers = InversePowers {
+        points,
+        measure,
+        exponent,
+    };
+    gather(points, &powers, level, job)
+}
+
 /// `(sum d^-p)^(1/p)` over the pairs: 0 without a pair, infinite if two points coincide.
 pub fn phi_p(points: &Points, p: f64, norm: Norm, level: Level, job: &Job) -> Result<f64> {
     let (measure, exponent) = (Measure::Sum(norm), p / norm.t());
-    let (least, sum) = gather(
-        points,
-        &InversePowers {
-            points,
-            measure,
-            exponent,
-        },
-        level,
-        job,
-    )?;
+    let (least, sum) = inverse_powers(points, measure, exponent, level, job)?;
     if least == 0.0 {
         return Ok(f64::INFINITY);
     }
@@ -171,16 +178,7 @@ pub fn phi_p(points: &Points, p: f64, norm: Norm, level: Level, job: &Job) -> Re
 /// `(mean 1 / prod gap²)^(1/d)` over the pairs: 0 without a pair, infinite if a column has a tie.
 pub fn maxpro(points: &Points, level: Level, job: &Job) -> Result<f64> {
     let (measure, exponent) = (Measure::Product, 2.0 * points.d.div_ceil(FACTORS) as f64);
-    let (least, sum) = gather(
-        points,
-        &InversePowers {
-            points,
-            measure,
-            exponent,
-        },
-        level,
-        job,
-    )?;
+    let (least, sum) = inverse_powers(points, measure, exponent, level, job)?;
     if least == 0.0 {
         return Ok(f64::INFINITY);
     }

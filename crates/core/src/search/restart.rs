@@ -47,12 +47,13 @@ impl<'a> Restart<'a> {
         let mut clock = Clock::new(self.budget, cost, self.timed, self.monitor);
         let scoring = plan::score_seconds(problem);
         // Entries take a fortieth of the time at most.
-        let entry_gap = 40.0 * scoring / cost;
+        let gap = 40.0 * scoring / cost;
+        let entry_gap = (gap < clock.planned()).then_some(gap as u64);
         let scored = settings.scored
             || !problem.shuffle
             || fixed > 0
             || scoring < 2e-4
-            || entry_gap < clock.planned();
+            || entry_gap.is_some();
 
         let mut ended = Ok(());
         let mut origin = if problem.shuffle {
@@ -80,11 +81,6 @@ impl<'a> Restart<'a> {
             ledger.enter(&design, 0, self.job)?;
         }
         let keeper = Keeper::new(&design)?;
-        let entry_gap = if entry_gap < clock.planned() {
-            entry_gap as u64
-        } else {
-            u64::MAX
-        };
         let mut state = State {
             design,
             moves,
@@ -93,7 +89,7 @@ impl<'a> Restart<'a> {
             clock,
             keeper,
             ledger,
-            entry_gap,
+            entry_gap: entry_gap.unwrap_or(u64::MAX),
         };
         // Setting a criterion up takes about as long as scoring it.
         let finished = origin == Origin::Constructed && state.clock.left() * cost < scoring;

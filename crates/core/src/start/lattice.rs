@@ -8,7 +8,7 @@ use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 
 use super::Contest;
 use crate::Result;
-use crate::array::integer::{gcd, least_prime};
+use crate::array::integer::{add_mod, gcd, is_prime};
 use crate::design::Values;
 use crate::memory::{collected, filled};
 use crate::metrics::Norm;
@@ -116,12 +116,7 @@ impl Torus {
         let (m, Merit { norm, factor }) = (self.modulus as f64, self.merit);
         let (mut first, mut level) = ([0.0; LANES], 0);
         for entry in &mut first {
-            level += z;
-            level -= if level >= self.modulus {
-                self.modulus
-            } else {
-                0
-            };
+            level = add_mod(level, z, self.modulus);
             *entry = level as f64;
         }
         let (mut levels, step) = (f64x8::load_array_ref(simd, &first), level as f64);
@@ -238,7 +233,7 @@ pub fn propose(contest: &mut Contest) -> Result<()> {
     // Where n has too few units to choose from, the next prime serves, less its last points.
     let (mut modulus, mut choices) = (n, units(n));
     if choices.len() < 3 * (d - 1) {
-        modulus = (n..).find(|&m| least_prime(m) == m).unwrap_or(n);
+        modulus = (n..).find(|&m| is_prime(m)).unwrap_or(n);
         choices = units(modulus);
     }
     let mut torus = Torus::new(modulus, Merit::of(contest.site.objective, d))?;

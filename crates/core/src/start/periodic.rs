@@ -6,7 +6,7 @@
 //! Rows that are `lag` apart are at least that far apart, so only small lags need a look.
 
 use super::Contest;
-use crate::array::integer::gcd;
+use crate::array::integer::{add_mod, gcd};
 use crate::design::Values;
 use crate::memory::{collected, filled};
 use crate::metrics::Norm;
@@ -54,20 +54,12 @@ impl Sequence {
 
     /// The levels of the first n rows. With m = n + 1, they close up over the one left out.
     fn fill(self, levels: &mut [f32]) {
-        let wrap = |level: usize| {
-            level
-                - if level >= self.modulus {
-                    self.modulus
-                } else {
-                    0
-                }
-        };
         let (mut level, mut left) = (self.start, self.period);
         for entry in &mut *levels {
             *entry = level as f32;
-            (level, left) = (wrap(level + self.step), left - 1);
+            (level, left) = (add_mod(level, self.step, self.modulus), left - 1);
             if left == 0 {
-                (level, left) = (wrap(level + self.jump), self.period);
+                (level, left) = (add_mod(level, self.jump, self.modulus), self.period);
             }
         }
         if self.modulus > levels.len() {
@@ -106,8 +98,7 @@ impl Columns {
                 break;
             }
             for (level, step) in levels.iter_mut().zip(steps) {
-                *level += step;
-                *level -= if *level >= modulus { modulus } else { 0 };
+                *level = add_mod(*level, *step, modulus);
                 distance += self.gap((*level).min(modulus - *level) as f32);
             }
             if distance < separation {

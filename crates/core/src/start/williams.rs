@@ -3,7 +3,7 @@
 
 use super::Contest;
 use crate::Result;
-use crate::array::integer::{gcd, least_prime};
+use crate::array::integer::{gcd, is_prime};
 use crate::design::Values;
 
 /// Whether `count` columns are so nearly d that the distances stay even without the rest.
@@ -22,7 +22,7 @@ fn lattices(n: usize, d: usize) -> impl Iterator<Item = (usize, Vec<usize>)> {
 
 /// Whether the lattice of 2n + 1 points folds into an equidistant design.
 fn is_equidistant(n: usize, d: usize) -> bool {
-    is_about(n, d) && least_prime(2 * n + 1) == 2 * n + 1
+    is_about(n, d) && is_prime(2 * n + 1)
 }
 
 pub fn fits(n: usize, d: usize) -> bool {
