@@ -8,6 +8,7 @@ import threading
 import numpy as np
 
 from evenfill import _args
+from evenfill._blocks import blocks
 from evenfill._samplers._scramble import scramble_seed
 from evenfill._types import Floats, Seed
 
@@ -70,11 +71,10 @@ def sobol(n: int, d: int, *, start: int = 0, scramble: bool = True, rng: Seed = 
 
     with _SETUP:
         engine = qmc.Sobol(d, scramble=seed is not None, seed=seed)
-    rows = _STEP // d
-    for skipped in range(0, start, rows):
-        engine.fast_forward(min(rows, start - skipped))
+    for rows in blocks(start, d, _STEP):
+        engine.fast_forward(rows.stop - rows.start)
     # SciPy warns unless its first draw is a power of two, and one point is.
     points[:1] = engine.random(1)
-    for row in range(1, n, rows):
-        points[row : row + rows] = engine.random(min(rows, n - row))
+    for rows in blocks(n - 1, d, _STEP):
+        points[1:][rows] = engine.random(rows.stop - rows.start)
     return points

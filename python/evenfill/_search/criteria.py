@@ -167,12 +167,13 @@ class MaxPro(Criterion):
             )
 
 
-BY_NAME = {kind.name: kind for kind in (AllRound, Maximin, PhiP, CL2, Entropy, MaxPro)}
+_KINDS = (AllRound, Maximin, PhiP, CL2, Entropy, MaxPro)
+BY_NAME = {kind.name: kind for kind in _KINDS}
 
 
 def as_criterion(criterion: object) -> Criterion:
     """The criterion that a name or an object stands for."""
-    if isinstance(criterion, Criterion) and isinstance(criterion, tuple(BY_NAME.values())):
+    if isinstance(criterion, _KINDS):
         return criterion
     if isinstance(criterion, type) and issubclass(criterion, Criterion):
         raise TypeError(f"criterion is the class {criterion.__name__}; use {criterion.__name__}()")

@@ -13,6 +13,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 
 from evenfill._args import show
+from evenfill._blocks import blocks
 from evenfill._table.atomic import replacing
 from evenfill._table.style import DELIMITERS, Style, guard
 
@@ -66,10 +67,9 @@ def lines(columns: Sequence[Any], style: Style) -> Iterator[str]:
     lengths = {len(column) for column in columns}
     if len(lengths) != 1:
         raise ValueError(f"columns must be one or more of one length, not of {sorted(lengths)}")
-    step = max(1, _BLOCK // len(columns))
     return (
-        _block([column[start : start + step] for column in columns], style)
-        for start in range(0, lengths.pop(), step)
+        _block([column[rows] for column in columns], style)
+        for rows in blocks(lengths.pop(), len(columns), _BLOCK)
     )
 
 
