@@ -15,12 +15,15 @@ if _typing.TYPE_CHECKING:
     from evenfill import metrics as metrics
     from evenfill import plot as plot
     from evenfill._depth import *
+    from evenfill._design import *
+    from evenfill._factors import *
+    from evenfill._model import *
     from evenfill._screening import *
     from evenfill._space import *
 else:
     # These are loaded on first use, which halves what the import adds to NumPy's.
     _MODULES = ("adapters", "metrics", "plot")
-    _TOPICS = ("_space", "_screening", "_depth")
+    _TOPICS = ("_factors", "_space", "_design", "_screening", "_depth", "_model")
 
     def __dir__() -> list[str]:
         for topic in _TOPICS:

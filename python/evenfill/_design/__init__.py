@@ -1,0 +1,3 @@
+"""From a space to runs."""
+
+__all__: list[str] = []

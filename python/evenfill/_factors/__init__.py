@@ -1,0 +1,3 @@
+"""One factor: its distribution or its levels."""
+
+__all__: list[str] = []
