@@ -176,7 +176,7 @@ def test_a_file_that_changes_during_the_search_is_not_replaced(evenfill, monkeyp
         Path("runs.csv").write_text("a,y\n0.5,42\n")
         return ef.design(*arguments, **options)
 
-    monkeypatch.setattr("evenfill._space.design", design)
+    monkeypatch.setattr("evenfill._design.design", design)
     files = {"factors": "name,low,high\na,0,1\n", "runs": "a,y\n0.5,\n"}
     assert "changed" in evenfill(DESIGN + " --existing runs.csv -o runs.csv", **files).refusal
     assert Path("runs.csv").read_text() == "a,y\n0.5,42\n"

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from evenfill import _space
-from evenfill._space.factor import Factor
+from evenfill import _factors
+from evenfill._factors.factor import Factor
 
 
 class Kind(NamedTuple):
@@ -20,16 +20,16 @@ class Kind(NamedTuple):
 _BOUNDS = ("low", "high")
 
 KINDS = {
-    "uniform": Kind(_space.Uniform, _BOUNDS),
-    "loguniform": Kind(_space.LogUniform, _BOUNDS),
-    "integer": Kind(_space.Integer, _BOUNDS),
-    "normal": Kind(_space.Normal, ("mean", "sd"), _BOUNDS),
-    "lognormal": Kind(_space.LogNormal, ("mu", "sigma"), _BOUNDS),
-    "weibull": Kind(_space.Weibull, ("shape", "scale"), _BOUNDS),
-    "triangular": Kind(_space.Triangular, ("low", "mode", "high")),
-    "histogram": Kind(_space.Histogram, ("edges", "weights"), _BOUNDS),
-    "discrete": Kind(_space.Discrete, ("values",), ("weights",)),
-    "categorical": Kind(_space.Categorical, ("values",), ("weights",)),
+    "uniform": Kind(_factors.Uniform, _BOUNDS),
+    "loguniform": Kind(_factors.LogUniform, _BOUNDS),
+    "integer": Kind(_factors.Integer, _BOUNDS),
+    "normal": Kind(_factors.Normal, ("mean", "sd"), _BOUNDS),
+    "lognormal": Kind(_factors.LogNormal, ("mu", "sigma"), _BOUNDS),
+    "weibull": Kind(_factors.Weibull, ("shape", "scale"), _BOUNDS),
+    "triangular": Kind(_factors.Triangular, ("low", "mode", "high")),
+    "histogram": Kind(_factors.Histogram, ("edges", "weights"), _BOUNDS),
+    "discrete": Kind(_factors.Discrete, ("values",), ("weights",)),
+    "categorical": Kind(_factors.Categorical, ("values",), ("weights",)),
 }
 
 OTHER_KIND_NAMES = {

@@ -14,10 +14,10 @@ from evenfill._cli import picture
 from evenfill._cli.factors import read_factors
 from evenfill._cli.files import Files, stdout
 from evenfill._cli.runs import factor_columns, factor_values, numeric_columns, read_runs
+from evenfill._factors.factor import Factor
 from evenfill._screening.analysis import MAX_RUNS
 from evenfill._screening.result import Sensitivity, ranking
 from evenfill._search.search import MAX_POINTS
-from evenfill._space.factor import Factor
 from evenfill._table import names, numerals, write_table
 from evenfill._table.errors import TableError
 from evenfill._table.table import Table

@@ -11,8 +11,8 @@ from typing import Any
 from evenfill._args import MAX_DIMENSIONS, show
 from evenfill._cli.distributions import COLUMNS, KINDS, LISTS, OTHER_KIND_NAMES, REMARKS
 from evenfill._cli.files import Files
+from evenfill._factors.factor import Factor
 from evenfill._space import Space
-from evenfill._space.factor import Factor
 from evenfill._table import names, numerals
 from evenfill._table.errors import TableError
 from evenfill._table.source import Record

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _classical, _search, _space
+from evenfill import _classical, _design, _search, _space
 from evenfill._args import show
 from evenfill._cli.factors import Factors, read_factors
 from evenfill._cli.files import Files
@@ -33,7 +33,7 @@ def design(options: argparse.Namespace, files: Files) -> None:
     table = None if options.runs is None else read_runs(files, options.runs, factors.by_name)
     existing = factor_values(table, varied) if table and table.rows else None
 
-    runs = _space.design(
+    runs = _design.design(
         _space.Space(varied), options.n, existing=existing, **_search_options(options)
     )
     if options.vary:

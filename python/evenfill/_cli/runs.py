@@ -9,9 +9,9 @@ import numpy as np
 
 from evenfill._args import show
 from evenfill._cli.files import Files
+from evenfill._factors import Categorical
+from evenfill._factors.factor import Factor
 from evenfill._search.search import MAX_POINTS
-from evenfill._space import Categorical
-from evenfill._space.factor import Factor
 from evenfill._table import names, numerals
 from evenfill._table.source import Record
 from evenfill._table.table import Table

@@ -10,8 +10,9 @@ import numpy as np
 
 from evenfill import _args
 from evenfill._blocks import blocks
+from evenfill._factors import Categorical
 from evenfill._named import own_names, table
-from evenfill._space import Categorical, Space
+from evenfill._space import Space
 from evenfill._types import Floats
 
 POOL = 50_000

@@ -1,3 +1,8 @@
 """From a space to runs."""
 
-__all__: list[str] = []
+from evenfill._design.mixtures import mixture
+from evenfill._design.planning import design
+from evenfill._design.reorder import correlate
+from evenfill._design.runs import Design
+
+__all__ = ["Design", "correlate", "design", "mixture"]

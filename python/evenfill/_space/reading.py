@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from evenfill import _args
-from evenfill._space.factor import Factor
-from evenfill._space.runs import Design
+from evenfill._factors.factor import Factor
 from evenfill._types import Floats
 
 
 def named_columns(name: str, runs: Any) -> Mapping[Any, Any] | None:
     """The columns of runs that carry names, or None for a plain array."""
+    from evenfill._design import Design
+
     if isinstance(runs, Design):
         return runs._columns
     if isinstance(runs, Mapping):

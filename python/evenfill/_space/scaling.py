@@ -8,7 +8,7 @@ import numpy as np
 
 from evenfill import _args
 from evenfill._blocks import blocks
-from evenfill._space.factor import between
+from evenfill._factors.factor import between
 from evenfill._types import Floats
 
 if TYPE_CHECKING:

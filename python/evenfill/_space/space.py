@@ -9,18 +9,19 @@ import numpy as np
 
 from evenfill import _args
 from evenfill._blocks import blocks
-from evenfill._space import coding
+from evenfill._factors import coding
+from evenfill._factors.factor import Factor
+from evenfill._factors.quantile import QuantileFactor, as_factor
 from evenfill._space.constraints import Columns, Held, as_constraints, by_rejection, satisfied
 from evenfill._space.correlation import Copula, spearman_matrix
-from evenfill._space.factor import Factor
-from evenfill._space.foreign import Foreign, as_factor
 from evenfill._space.reading import check_values, check_width, named_columns, read_runs
-from evenfill._space.runs import Design
 from evenfill._space.scaling import unit_points
 from evenfill._types import Floats, Seed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
+
+    from evenfill._design import Design
 
 
 class Space:
@@ -75,7 +76,9 @@ class Space:
     @property
     def factors(self) -> dict[str, Any]:
         """Each factor's distribution, by name."""
-        return {k: f.source if isinstance(f, Foreign) else f for k, f in self._factors.items()}
+        return {
+            k: f.source if isinstance(f, QuantileFactor) else f for k, f in self._factors.items()
+        }
 
     @property
     def correlation(self) -> Floats:
@@ -187,6 +190,8 @@ class Space:
         >>> space.complete([[7.0, 0.2]], ["c", "a"]).to_dicts()
         [{'a': 0.2, 'b': 10.0, 'c': 7.0}]
         """
+        from evenfill._design import Design
+
         if factors is None:
             columns = named_columns("runs", runs)
             if columns is None and np.shape(runs)[1:] != (len(self),):

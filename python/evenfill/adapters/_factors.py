@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill._space import Discrete, LogUniform
+from evenfill._factors import Discrete, LogUniform
 
 _LISTED = 1000
 

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args
+from evenfill._design import design
+from evenfill._factors import Categorical, Integer, Uniform
 from evenfill._search import takes_search
-from evenfill._space import Categorical, Integer, Space, Uniform, design
+from evenfill._space import Space
 from evenfill.adapters._host import checked_search, importing, seeded
 
 with importing("pymoo", "pymoo"):

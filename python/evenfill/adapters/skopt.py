@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evenfill._design import design
+from evenfill._factors import Categorical, Integer, LogUniform, Uniform
 from evenfill._search import takes_search
-from evenfill._space import Categorical, Integer, LogUniform, Space, Uniform, design
+from evenfill._space import Space
 from evenfill.adapters._factors import log_integers, nearest_integer
 from evenfill.adapters._host import checked_search, importing, seeded
 

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args
+from evenfill._design import design
 from evenfill._search import SearchOptions, takes_search
-from evenfill._space import Space, design
+from evenfill._space import Space
 from evenfill.adapters._host import checked_search, importing, one_seed
 
 with importing("smt", "smt"):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args, _named
-from evenfill._space import Design
+from evenfill._design import Design
 from evenfill._types import Floats
 from evenfill.plot import _canvas
 from evenfill.plot._scale import Scale

@@ -12,7 +12,7 @@ from optuna.distributions import (
 )
 from optuna.trial import FrozenTrial
 
-from evenfill._space import Categorical, Discrete, Integer, LogUniform, Uniform
+from evenfill._factors import Categorical, Discrete, Integer, LogUniform, Uniform
 from evenfill.adapters._factors import log_integers, nearest_integer
 
 _MAX_STEPS = 2**32

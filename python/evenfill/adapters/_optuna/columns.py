@@ -11,7 +11,8 @@ import zlib
 import numpy as np
 from optuna.study import Study
 
-from evenfill._space import Space, design
+from evenfill._design import design
+from evenfill._space import Space
 from evenfill._types import Floats
 from evenfill.adapters._optuna.axes import Axis
 from evenfill.adapters._optuna.claims import Stage

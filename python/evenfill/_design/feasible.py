@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill._space.region import Region, pool_size, steps
+from evenfill._design.region import Region, pool_size, steps
 from evenfill._space.space import Space
 from evenfill._types import Floats
 

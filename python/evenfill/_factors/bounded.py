@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from evenfill import _args
-from evenfill._space.factor import (
+from evenfill._factors.factor import (
     Factor,
     between,
     checked_weights,
@@ -19,7 +19,7 @@ from evenfill._space.factor import (
     ordered,
     share,
 )
-from evenfill._space.truncated import truncation
+from evenfill._factors.truncated import truncation
 from evenfill._types import Floats
 
 

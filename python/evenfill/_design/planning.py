@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evenfill._design.constrained import constrained_search
+from evenfill._design.runs import Design
+from evenfill._design.stratified import stratified_search
 from evenfill._search import Search, SearchOptions, takes_search
-from evenfill._space.constrained import constrained_search
-from evenfill._space.runs import Design
 from evenfill._space.space import Space
-from evenfill._space.stratified import stratified_search
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

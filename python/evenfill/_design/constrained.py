@@ -8,13 +8,13 @@ import time
 import numpy as np
 
 from evenfill import _args
+from evenfill._design.feasible import feasible_region
+from evenfill._design.region import MAX_RUNS, Annealing, Region, default_budget
+from evenfill._design.scoring import score
 from evenfill._placement import ranks
 from evenfill._search import AllRound, Maximin, Search, SearchResult
 from evenfill._search.search import MAX_EXCHANGES
-from evenfill._space.feasible import feasible_region
-from evenfill._space.region import MAX_RUNS, Annealing, Region, default_budget
 from evenfill._space.space import Space
-from evenfill._space.stratified import score
 from evenfill._types import Floats
 
 _REPORT_SECONDS = 0.05

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args
-from evenfill._space.bounded import Uniform
-from evenfill._space.factor import INSIDE, Factor
+from evenfill._factors.bounded import Uniform
+from evenfill._factors.factor import INSIDE, Factor
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-class Foreign(Factor):
+class QuantileFactor(Factor):
     """Anything with a `ppf` or an `icdf` that takes an array."""
 
     def __init__(self, source: Any) -> None:
@@ -125,7 +125,7 @@ def as_factor(name: str, given: Any) -> Factor:
         return given
     try:
         if not isinstance(given, type) and (hasattr(given, "ppf") or hasattr(given, "icdf")):
-            return Foreign(given)
+            return QuantileFactor(given)
         if isinstance(given, numbers.Real):
             return Uniform(given, given)  # type: ignore[arg-type]
         listed = isinstance(given, tuple | list) or getattr(given, "ndim", 0) == 1

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from evenfill import _args
-from evenfill._space.factor import Factor
+from evenfill._factors.factor import Factor
 from evenfill._types import Floats
 
 if TYPE_CHECKING:

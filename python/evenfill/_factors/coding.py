@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill._space.factor import LARGEST, Factor, between, share
+from evenfill._factors.factor import LARGEST, Factor, between, share
 from evenfill._types import Floats
 
 

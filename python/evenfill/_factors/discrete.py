@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args
-from evenfill._space.factor import (
+from evenfill._factors.factor import (
     MAX_LEVELS,
     Factor,
     checked_weights,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenfill import _args
-from evenfill._space.region import MAX_RUNS, Annealing, Region, default_budget, pool_size, steps
+from evenfill._design.region import MAX_RUNS, Annealing, Region, default_budget, pool_size, steps
 from evenfill._space.scaling import box
 from evenfill._types import Floats, Ints, Seed
 

@@ -13,7 +13,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from evenfill import _args
-from evenfill._space.factor import Factor, ordered
+from evenfill._factors.factor import Factor, ordered
 from evenfill._types import Floats
 
 _ROOT_2 = math.sqrt(2)

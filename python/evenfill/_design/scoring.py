@@ -1,0 +1,22 @@
+"""Which columns of a space count, and a design's criterion over them."""
+
+from __future__ import annotations
+
+import math
+
+from evenfill._search import Search
+from evenfill._space.space import Space
+from evenfill._types import Floats
+
+
+def varying_columns(space: Space) -> tuple[list[int], list[int]]:
+    """The columns that vary, and which of those are categories."""
+    factors = list(space._factors.values())
+    varying = [k for k, factor in enumerate(factors) if not factor._constant]
+    return varying, [place for place, k in enumerate(varying) if not factors[k]._ordered]
+
+
+def score(space: Space, unit: Floats, options: Search) -> float:
+    """The criterion of a design, over the factors that vary."""
+    varying, nominal = varying_columns(space)
+    return options.value(unit[:, varying], nominal) if varying else math.nan
