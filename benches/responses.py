@@ -13,7 +13,7 @@ from functions import SIMULATORS
 Formula = Callable[[np.ndarray], np.ndarray]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Response:
     name: str
     d: int
