@@ -147,16 +147,19 @@ def points(name: str, values: Any, *, unit: bool = False) -> Floats:
 
 
 def generator(rng: Seed) -> np.random.Generator:
-    """The NumPy generator that `rng` stands for."""
+    """The NumPy generator that `rng` stands for. A RandomState advances by one draw."""
     if isinstance(rng, np.random.Generator):
         return rng
+    if isinstance(rng, np.random.RandomState):
+        return np.random.default_rng(int(rng.randint(2**63, dtype=np.int64)))
     if rng is None or isinstance(rng, np.random.SeedSequence):
         return np.random.default_rng(rng)
     try:
         return np.random.default_rng(count("rng", rng))
     except TypeError:
         raise TypeError(
-            f"rng must be None, an integer, a SeedSequence or a Generator, not {show(rng)}"
+            "rng must be None, an integer, a SeedSequence, a Generator or a RandomState, "
+            f"not {show(rng)}"
         ) from None
 
 

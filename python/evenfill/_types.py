@@ -9,4 +9,6 @@ Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Placement: TypeAlias = Literal["center", "random", "edges", "gauss"]
 # Quoted, so that importing evenfill does not load numpy.random.
-Seed: TypeAlias = Union[SupportsIndex, "np.random.SeedSequence", "np.random.Generator", None]
+Seed: TypeAlias = Union[
+    SupportsIndex, "np.random.SeedSequence", "np.random.Generator", "np.random.RandomState", None
+]
