@@ -1,5 +1,6 @@
 """The examples of the README, the manual and the docstrings run as they are printed."""
 
+import ast
 import doctest
 import importlib
 import os
@@ -63,4 +64,12 @@ def test_the_commands_of_a_page_succeed(page, tmp_path):
 def test_the_examples_in_docstrings_give_what_they_show(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     module = importlib.import_module(name)
-    assert doctest.testmod(module, optionflags=doctest.NORMALIZE_WHITESPACE).failed == 0
+    # From the source: doctest's own finder skips objects whose __module__ is their public path.
+    tree = ast.parse(Path(module.__file__).read_text("utf-8"))
+    runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+            text, line = ast.get_docstring(node) or "", getattr(node, "lineno", 0)
+            parser = doctest.DocTestParser()
+            runner.run(parser.get_doctest(text, dict(vars(module)), name, module.__file__, line))
+    assert runner.failures == 0

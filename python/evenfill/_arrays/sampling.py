@@ -37,7 +37,7 @@ def lhs(
         only where `n` is ``2**strength``.
     placement : {"random", "center", "edges", "gauss"}
         Where a point stands in its cell. "gauss" needs an even `n`.
-    rng : None, int, SeedSequence or Generator
+    rng : None, int, SeedSequence, Generator or RandomState
 
     Returns
     -------
@@ -99,7 +99,7 @@ def oa_sample(
     placement : {"random", "center", "edges", "gauss"}
         Where a point stands in its cell. "gauss" needs an even `q`, and integrates exactly any
         product of cubics in up to `strength` variables.
-    rng : None, int, SeedSequence or Generator
+    rng : None, int, SeedSequence, Generator or RandomState
 
     Returns
     -------

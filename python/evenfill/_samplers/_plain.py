@@ -19,7 +19,7 @@ def monte_carlo(n: int, d: int, *, rng: Seed = None) -> Floats:
     ----------
     n, d : int
         The number of points and of dimensions.
-    rng : None, int, SeedSequence or Generator
+    rng : None, int, SeedSequence, Generator or RandomState
         With the same seed and `d`, a larger sample starts with the smaller one.
 
     Returns
@@ -51,7 +51,7 @@ def stratified(
     placement : {"random", "center", "edges", "gauss"}
         Where a point stands in its cell. "edges" gives a grid that reaches the cube's faces, and
         "gauss" (even counts) the two-point Gauss rule on each pair of cells.
-    rng : None, int, SeedSequence or Generator
+    rng : None, int, SeedSequence, Generator or RandomState
         The seed of the random placement.
 
     Returns

@@ -95,7 +95,7 @@ def halton(
         is then uniform, and the strata stay. Unscrambled, high dimensions fall on lines.
     workers : int, optional
         Threads; None or -1 is all that the process may use. The points do not depend on it.
-    rng : None, int, SeedSequence or Generator
+    rng : None, int, SeedSequence, Generator or RandomState
         The seed of the scrambling.
 
     Returns
@@ -135,7 +135,7 @@ def hammersley(
     scramble : bool
         Scramble the digits as `halton` does, and move the first coordinate of row r to
         ``(r + U) / n``, with one uniform U for all rows.
-    rng : None, int, SeedSequence or Generator
+    rng : None, int, SeedSequence, Generator or RandomState
         The seed of the scrambling.
 
     Returns

@@ -41,7 +41,7 @@ def sobol(n: int, d: int, *, start: int = 0, scramble: bool = True, rng: Seed = 
         proportion to ``start * d``. Pieces with the same integer seed join into the one sequence.
     scramble : bool
         Apply SciPy's linear matrix scrambling and digital shift.
-    rng : None, int, SeedSequence or Generator
+    rng : None, int, SeedSequence, Generator or RandomState
         The seed of the scrambling.
 
     Returns

@@ -36,7 +36,7 @@ class DesignSampler(BaseSampler):
         with a larger `n` extends its design.
     then : optuna.samplers.BaseSampler, optional
         The sampler for all other trials. The default is Optuna's `TPESampler`.
-    seed : None, int, SeedSequence or Generator
+    seed : None, int, SeedSequence, Generator or RandomState
         The seed. A study keeps the one with which its design began.
 
     Examples

@@ -38,7 +38,7 @@ class OptimalLHS(ScaledSamplingMethod):
     ----------
     xlimits : array_like of shape (d, 2)
         The lower and upper bound of each input.
-    seed : None, int, SeedSequence or Generator
+    seed : None, int, SeedSequence, Generator or RandomState
         SMT's name for `rng`.
     **search
         The search keywords of `optimal_lhs`, such as `criterion`, `effort` and `rng`.

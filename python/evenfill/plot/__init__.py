@@ -1,8 +1,11 @@
 """Pictures of designs, searches and screenings. Each function returns a matplotlib figure."""
 
+from evenfill import _pickles
 from evenfill.plot._convergence import convergence
 from evenfill.plot._depth import depth
 from evenfill.plot._pairs import pairs
 from evenfill.plot._sensitivity import sensitivity
 
 __all__ = ["convergence", "depth", "pairs", "sensitivity"]
+
+_pickles.publish(__name__, globals())
