@@ -1,0 +1,70 @@
+"""Runs go back to the user in the form in which they came."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._design.runs import Design
+from evenfill._named import labels
+from evenfill._space.reading import named_columns
+from evenfill._space.space import Space
+from evenfill._types import Floats
+
+
+def space_of(runs: Any, space: Any) -> Space:
+    """The space that was given, a design's own, or the unit cube."""
+    if space is not None:
+        return space if isinstance(space, Space) else Space(space)
+    if isinstance(runs, Design):
+        own: Space | None = getattr(runs, "space", None)
+        if own is None:
+            raise ValueError("runs was stored without its space; pass that as space=")
+        return own
+    columns = named_columns("runs", runs)
+    try:
+        table = runs if columns is None else np.transpose([columns[name] for name in columns])
+        d = _args.points("runs", table, unit=True).shape[1]
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{error}. For runs in the factors' own units, pass space=") from None
+    return Space(dict.fromkeys(labels(columns, d), (0, 1)))
+
+
+def form_of(runs: Any) -> str:
+    """The name of the form, for `in_form`."""
+    if isinstance(runs, Design):
+        return "design"
+    if isinstance(runs, Mapping):
+        return "columns"
+    pandas = sys.modules.get("pandas")
+    named = named_columns("runs", runs) is not None
+    if pandas and isinstance(runs, pandas.DataFrame):
+        return "frame" if named else "unnamed frame"
+    if not named:
+        return "array"
+    if isinstance(runs, np.ndarray):
+        return "fields"
+    return "dicts" if isinstance(runs, list | tuple) else "columns"
+
+
+def in_form(form: str, space: Space, values: Floats) -> Any:
+    """The runs `values`, which are in the factors' units."""
+    if form == "array":
+        return values
+    design = space.complete(values)
+    if form == "design":
+        return design
+    if form == "dicts":
+        return design.to_dicts()
+    if form == "frame":
+        return design.to_pandas()
+    if form == "unnamed frame":
+        return design.to_pandas().set_axis(range(len(space)), axis=1)
+    columns = {name: design[name] for name in design.names}
+    if form == "fields":
+        return np.rec.fromarrays(list(columns.values()), [(k, c.dtype) for k, c in columns.items()])
+    return columns

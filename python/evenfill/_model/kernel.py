@@ -1,0 +1,139 @@
+"""The covariance of the process: a smooth part, a rough part, and a polynomial in each factor.
+
+    k(x, x') = a exp(-r² / 2) + b matern(r / c) + sum_j v_j p_j(x) p_j(x') + constant
+
+r is the distance with a length per factor. The p_j are the Legendre polynomials of single columns,
+and a factor's variances v_j fall geometrically with the degree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from evenfill._types import Floats, Ints
+
+DEGREE = 10
+"""The highest degree of a polynomial."""
+
+CONSTANT = 4.0
+"""The variance of the constant, for a response of variance 1."""
+
+_WAVES = 256
+"""How many random waves stand for each of the smooth and the rough part in a draw."""
+
+
+class Layout:
+    """The columns of the coordinates, which lie within about 0.5 of 0.
+
+    `groups` numbers each column's factor, in rising order: a category has several columns.
+    `degrees` is each column's highest degree.
+    """
+
+    def __init__(self, groups: Ints, degrees: Ints) -> None:
+        self.groups = groups
+        self.size = int(groups[-1]) + 1
+        self.term_columns = np.repeat(np.arange(len(groups)), degrees)
+        self.term_degrees = np.concatenate([np.arange(1, top + 1) for top in degrees])
+        self.term_groups = groups[self.term_columns]
+
+    def linear(self) -> Layout:
+        """The same columns with straight lines alone."""
+        return Layout(self.groups, np.ones_like(self.groups))
+
+    def terms(self, x: Floats) -> Floats:
+        """The polynomials at `x`, each with a variance of 1 on its column's range."""
+        # A polynomial of high degree explodes outside the range, so there only the line goes on.
+        t = np.clip(2 * x.T, -1, 1)
+        values = np.empty((int(self.term_degrees.max()) + 1, *t.shape))
+        values[0], values[1] = 1, t
+        for j in range(1, len(values) - 1):
+            values[j + 1] = (2 * j + 1) / (j + 1) * t * values[j] - j / (j + 1) * values[j - 1]
+        values[1] = 2 * x.T
+        terms: Floats = values[self.term_degrees, self.term_columns]
+        terms *= np.sqrt(2 * self.term_degrees + 1)[:, None]
+        return terms.T
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A covariance function."""
+
+    layout: Layout
+    lengths: Floats
+    """By column."""
+    smooth: float
+    rough: float
+    stretch: float
+    """The rough part's lengths over the smooth part's."""
+    trend: Floats
+    """The variance of each of the layout's terms."""
+
+    def __call__(self, first: Floats, second: Floats) -> Floats:
+        covariance = self.stationary(first, second)
+        covariance += self.features(first) @ self.features(second).T
+        return covariance
+
+    def diagonal(self, x: Floats) -> Floats:
+        variance: Floats = self.smooth + self.rough + (self.features(x) ** 2).sum(axis=1)
+        return variance
+
+    def features(self, x: Floats) -> Floats:
+        """The terms and the constant, each times its deviation."""
+        constant = np.full(len(x), np.sqrt(CONSTANT))
+        return np.column_stack([self.layout.terms(x) * np.sqrt(self.trend), constant])
+
+    def squares(self, first: Floats, second: Floats) -> Floats:
+        """r²."""
+        a, b = first / self.lengths, second / self.lengths
+        # |a|² + |b|² - 2 a.b, as one product.
+        left = np.column_stack([-2 * a, (a * a).sum(axis=1), np.ones(len(a))])
+        squares: Floats = left @ np.column_stack([b, np.ones(len(b)), (b * b).sum(axis=1)]).T
+        return np.abs(squares, out=squares)
+
+    def stationary(self, first: Floats, second: Floats) -> Floats:
+        """The smooth and the rough part together."""
+        smooth, rough, _ = self.parts(self.squares(first, second), slope=False)
+        smooth += rough
+        return smooth
+
+    def parts(self, squares: Floats, *, slope: bool) -> tuple[Floats, Floats, Floats]:
+        """The smooth part, the rough part and, if asked, -2 times the latter's slope by r²."""
+        smooth = squares * -0.5
+        # The floor keeps subnormal numbers, which are slow, out of the linear algebra.
+        np.exp(np.maximum(smooth, -100, out=smooth), out=smooth)
+        smooth *= self.smooth
+        s = np.sqrt(squares)
+        s *= np.sqrt(5) / self.stretch
+        np.minimum(s, 100, out=s)
+        decay = np.exp(np.log(self.rough) - s)
+        # Matérn 5/2: (1 + s + s² / 3) exp(-s).
+        rough = s * s
+        rough *= 1 / 3
+        s += 1
+        rough += s
+        rough *= decay
+        if slope:
+            s *= decay
+            s *= 5 / 3 / self.stretch**2
+        return smooth, rough, s
+
+    def draws(self, size: int, generator: np.random.Generator) -> Callable[[Floats], Floats]:
+        """`size` functions from the prior, as sums of random waves (Rahimi and Recht 2007)."""
+        # A Matérn frequency is a Gaussian one over sqrt(g), for g ~ Gamma(5/2) / (5/2).
+        # What the runs leave unknown lies at high frequencies, so those are drawn more often.
+        g = np.geomspace(2e-3, 4, _WAVES)
+        density = g**2.5 * np.exp(-2.5 * g)
+        scales = np.concatenate([np.ones(_WAVES), 1 / np.sqrt(g) / self.stretch])
+        shares = [np.full(_WAVES, self.smooth / _WAVES), self.rough * density / density.sum()]
+        frequencies = generator.standard_normal((len(self.lengths), 2 * _WAVES))
+        frequencies *= scales / self.lengths[:, None]
+        phases = generator.uniform(0, 2 * np.pi, 2 * _WAVES)
+        heights = generator.standard_normal((2 * _WAVES, size))
+        heights *= np.sqrt(2 * np.concatenate(shares))[:, None]
+        coefficients = generator.standard_normal((len(self.trend) + 1, size))
+        return lambda x: (
+            np.cos(x @ frequencies + phases) @ heights + self.features(x) @ coefficients
+        )

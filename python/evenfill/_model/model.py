@@ -1,0 +1,265 @@
+"""`fit`, and the `Model` that it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._model import forms
+from evenfill._model.data import Data, places
+from evenfill._model.domain import MAX_FACTORS, Domain
+from evenfill._model.process import Process
+from evenfill._model.results import Estimate, SobolIndices
+from evenfill._model.statistics import Distribution, sobol_indices
+from evenfill._model.suggest import MAX_SUGGESTED, next_runs
+from evenfill._space.space import Space
+from evenfill._types import Floats, Ints, Seed
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+MAX_RUNS = 4000
+POOR = 0.3
+"""The error above which a fit is called poor: it leaves 9% of the variance unexplained."""
+
+
+def fit(
+    runs: Any,
+    y: ArrayLike,
+    *,
+    space: Space | Mapping[str, Any] | ArrayLike | None = None,
+    noise: bool = False,
+) -> Model:
+    """A Gaussian process of the response, which picks the next runs and sums up the results.
+
+    Parameters
+    ----------
+    runs : Design, data frame, mapping of columns, list of dicts or array_like
+        Up to 4,000 runs of up to 200 factors, from any design. Columns of no factor are ignored.
+    y : array_like of shape (n,)
+        The responses, on any scale. NaN marks a run that failed.
+    space : Space, or what `Space` takes as its factors, optional
+        By default a `Design`'s own, and for other runs the unit cube.
+    noise : bool
+        Whether the same run can give different responses. The model then smooths them, and all
+        that it says is about their expected value. Repeated runs that differ switch this on.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> x = ef.optimal_lhs(20, 2, rng=0)
+    >>> model = ef.fit(x, x[:, 0] + 2 * x[:, 1] ** 2)
+    >>> model.error < 0.01
+    True
+    >>> round(model.mean().value, 2)
+    1.17
+    >>> model.suggest(3, rng=0).shape
+    (3, 2)
+    """
+    noise = _args.flag("noise", noise)
+    responses = _responses(y)
+    space = forms.space_of(runs, space)
+    _args.count("the number of factors", len(space), high=MAX_FACTORS)
+    values = space._read("runs", runs)[0]
+    if len(responses) != len(values):
+        raise ValueError(f"y has {len(responses)} values; give {len(values)}, one per run")
+    return Model(Domain(space, values), values, responses, noise, forms.form_of(runs))
+
+
+def _responses(y: Any) -> Floats:
+    """A response per run, with NaN for those that are missing."""
+    if np.ma.isMaskedArray(y):
+        y = np.ma.filled(y.astype(np.float64), np.nan)
+    try:
+        given = np.asarray(y)
+        if given.dtype.kind not in "biufO":
+            raise TypeError(f"its type is {given.dtype}")
+        array = given.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise TypeError(f"y must be a list of numbers, not {_args.show(y)}: {error}") from None
+    if array.ndim == 0 or array.shape[1:] not in ((), (1,)):
+        raise ValueError(
+            f"y must have one number per run, not shape {array.shape}; fit each response on its own"
+        )
+    _args.count("the number of runs in y", len(array), high=MAX_RUNS)
+    if np.isinf(array).any():
+        row = int(np.isinf(array).argmax())
+        raise ValueError(f"y[{row}] is {array.flat[row]}; mark a run that failed with NaN")
+    return array.ravel()
+
+
+class Model:
+    """What `fit` learnt from the runs.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The factors, in the order of the columns.
+    error : float
+        The root mean square error of predicting each run from the others, in standard deviations
+        of y: 0 is exact, and 1 no better than the mean. It allows for the parameters having been
+        chosen with all runs, and includes any noise.
+    failed : ndarray of int64
+        The rows whose y is NaN.
+    notes : tuple of str
+        Reasons to doubt the model, such as a poor fit. Every result prints them.
+    """
+
+    def __init__(self, domain: Domain, values: Floats, y: Floats, noise: bool, form: str) -> None:
+        self.names = domain.space.names
+        self.failed: Ints = np.flatnonzero(np.isnan(y)).astype(np.int64)
+        self._domain, self._form = domain, form
+        x, good = domain.coordinates(values), ~np.isnan(y)
+        self._failed, x, self._y = x[~good], x[good], y[good]
+        numbers: dict[bytes, int] = {}
+        place = np.array([numbers.setdefault(key, len(numbers)) for key in places(x)], np.int64)
+        if len(numbers) < 3:
+            raise ValueError(
+                f"runs has {len(numbers)} different runs with a response in y; give at least 3"
+            )
+        # In halves, since the range of y may overflow.
+        self._low, self._half = self._y.min(), self._y.max() / 2 - self._y.min() / 2
+        s = (self._y / 2 - self._low / 2) / (self._half or 1)
+        data = Data(x[np.unique(place, return_index=True)[1]], place, s, noise)
+        differ = bool(np.abs(s - data.averaged(s)[place]).max() > 1e-9)
+        self._process = process = Process(domain.layout, data._replace(noisy=noise or differ))
+
+        # Leaving a run out does not undo its part in the choice of the parameters.
+        self._optimism = (1 - min(process.decided / len(numbers), 0.5)) ** -1.5
+        left_out = process.warp.backward(process.z - process.residuals)[place]
+        self._left_out = self._in_units(left_out)
+        self.error = float(self._optimism * np.sqrt(np.mean((left_out - s) ** 2)) / (s.std() or 1))
+        self._inflation = self._optimism * np.sqrt(
+            np.mean(process.residuals**2 / process.residual_variances)
+        )
+        self.notes = self._notes(differ and not noise)
+
+    def _notes(self, switched: bool) -> tuple[str, ...]:
+        notes = []
+        if not self._half:
+            notes.append("The response is the same in every run.")
+        if self.error > POOR:
+            notes.append(
+                f"Poor fit: the leave-one-out error is {self.error:.2f} standard deviations. "
+                "Trust the intervals rather than the values, and add runs."
+            )
+        if switched:
+            notes.append("Repeated runs gave different responses, so they were fitted as noisy.")
+        if len(self.failed):
+            notes.append(
+                f"{len(self.failed)} of {len(self.failed) + len(self._y)} runs failed. "
+                "The results cover their part of the space too, where they are extrapolated."
+            )
+        return tuple(notes)
+
+    def __repr__(self) -> str:
+        title = (
+            f"Model of {len(self._y)} runs x {len(self.names)} factors, "
+            f"leave-one-out error {self.error:.2g} deviations"
+        )
+        return "\n".join([title, *self.notes])
+
+    @overload
+    def predict(self, runs: Any, *, std: Literal[False] = False) -> Floats: ...
+    @overload
+    def predict(self, runs: Any, *, std: Literal[True]) -> tuple[Floats, Floats]: ...
+    def predict(self, runs: Any, *, std: bool = False) -> Floats | tuple[Floats, Floats]:
+        """The response at `runs`, which come in any form that `fit` takes.
+
+        With `std`, a pair: the responses, and their standard errors, which leave out any noise.
+        """
+        std = _args.flag("std", std)
+        process, x = self._process, self._read("runs", runs)
+        z = process.mean(x)
+        y = self._in_units(process.warp.backward(z))
+        if not std:
+            return y
+        deviation = self._inflation * np.sqrt(process.variance(x))
+        width = process.warp.backward(z + deviation) - process.warp.backward(z - deviation)
+        return y, width * self._half
+
+    def mean(self) -> Estimate:
+        """The mean of the response over the space's distribution."""
+        value, draws = map(self._in_units, self._distribution.estimate(lambda s: s.mean(axis=-1)))
+        return Estimate(float(value), self.notes, draws)
+
+    def std(self) -> Estimate:
+        """The standard deviation of the response over the space's distribution."""
+        halves = self._distribution.estimate(lambda s: 2 * s.std(axis=-1))
+        value, draws = (np.maximum(half, 0) * self._half for half in halves)
+        return Estimate(float(value), self.notes, draws)
+
+    def quantile(self, p: float) -> Estimate:
+        """The response that is not exceeded with the probability `p`, from 0.0001 to 0.9999."""
+        p = _args.real("p", p, low=0.0001, high=0.9999)
+        found = self._distribution.estimate(lambda s: np.quantile(s, p, axis=-1))
+        value, draws = map(self._in_units, found)
+        return Estimate(float(value), self.notes, draws)
+
+    def sobol(self) -> SobolIndices:
+        """The first-order and total Sobol indices of the factors, which must be independent."""
+        if tie := self._domain.dependence():
+            raise ValueError(
+                f"Sobol indices need independent factors, and this space has {tie}: the variance "
+                "has then no unique split among them. Fit on a space of independent factors"
+            )
+        values, draws = sobol_indices(self._process, self._domain, self._inflation)
+        first, total = (
+            {
+                name: Estimate(float(values[kind, k]), self.notes, draws[:, kind, k].copy())
+                for k, name in enumerate(self.names)
+            }
+            for kind in range(2)
+        )
+        return SobolIndices(first, total, self.names, self.notes)
+
+    def suggest(self, n: int, *, pending: Any = None, rng: Seed = None) -> Any:
+        """The `n` runs that would improve the model the most, best first.
+
+        They are feasible and new, and keep away from the runs that failed.
+
+        Parameters
+        ----------
+        n : int
+            Up to 1,000.
+        pending : optional
+            Runs whose responses are still to come, in any form that `fit` takes. The new runs
+            complement them.
+        rng : None, int, SeedSequence or Generator
+
+        Returns
+        -------
+        The new runs alone, in the form of the runs that `fit` was given.
+        """
+        n, generator = _args.count("n", n, high=MAX_SUGGESTED), _args.generator(rng)
+        waiting = self._failed[:0] if pending is None else self._read("pending", pending)
+        _args.count("the number of pending runs", len(waiting), high=MAX_RUNS)
+        space = self._domain.space
+        values = np.empty((0, len(space)))
+        if n:
+            values = next_runs(self._plain, self._domain, n, self._failed, waiting, generator)
+        return forms.in_form(self._form, space, values)
+
+    @cached_property
+    def _plain(self) -> Process:
+        """A process that assumes less. Runs chosen for it suit any model, and test this one."""
+        return Process(self._domain.layout.linear(), self._process.data, plain=True)
+
+    @cached_property
+    def _distribution(self) -> Distribution:
+        return Distribution(self._process, self._domain, self._inflation)
+
+    def _read(self, name: str, runs: Any) -> Floats:
+        return self._domain.coordinates(self._domain.space._read(name, runs)[0])
+
+    def _in_units(self, s: Floats) -> Floats:
+        y: Floats = self._low + s * self._half + s * self._half
+        return y

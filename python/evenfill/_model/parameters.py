@@ -1,0 +1,80 @@
+"""The vector that a fit optimises, and its prior.
+
+It holds a length for each factor, then a trend's variance for each, then a trend's decay for each,
+and then the five numbers below. The decays are logits, the bend is as it is, and the rest are
+logarithms.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenfill._model.data import Data
+from evenfill._model.kernel import Kernel, Layout
+from evenfill._model.warp import Warp
+from evenfill._types import Floats, Ints
+
+SMOOTH, ROUGH, STRETCH, NOISE, BEND = range(-5, 0)
+
+_BY_FACTOR = [(0.3, 1.0, 1.5), (-5.0, 2.0, 2.0), (-1.5, 1.0, 1.0)]
+"""Normal priors: the mean, the deviation that all factors share, and each one's own."""
+_SINGLE = [(0.0, 3.0), (-1.0, 3.0), (0.5, 0.7), (-5.0, 4.0), (0.0, 1.5)]
+"""Normal priors: the mean and the deviation."""
+_PLAIN_LENGTH, _PLAIN_ROUGH = (0.5, 2.0, 2.5), (1.0, 4.0)
+
+_OFF = -30.0
+
+
+class Parameters(NamedTuple):
+    """What a fit chooses."""
+
+    kernel: Kernel
+    warp: Warp
+    noise: float
+    """A variance, on the warped scale."""
+
+
+def unpack(theta: Floats, layout: Layout, data: Data) -> Parameters:
+    """What the vector `theta` stands for."""
+    theta = np.clip(theta, _OFF, 20)
+    lengths, trend, decay = theta[:SMOOTH].reshape(3, -1)
+    smooth, rough, stretch, noise = np.exp(theta[SMOOTH:BEND])
+    groups = layout.term_groups
+    variances = np.exp(trend[groups] - np.logaddexp(0, -decay)[groups] * (layout.term_degrees - 1))
+    kernel = Kernel(layout, np.exp(lengths)[layout.groups], smooth, rough, stretch, variances)
+    return Parameters(kernel, Warp(data.s, theta[BEND]), noise if data.noisy else 0.0)
+
+
+class Prior(NamedTuple):
+    """A weak normal prior on the `free` entries. The others stay at their mean."""
+
+    mean: Floats
+    free: Ints
+    precision: Floats
+
+    def whole(self, point: Floats) -> Floats:
+        """The vector whose free entries are `point`."""
+        theta = self.mean.copy()
+        theta[self.free] = point
+        return theta
+
+
+def prior(size: int, noisy: bool, plain: bool) -> Prior:
+    """For `size` factors. A `plain` process has the rough part alone, and no warp."""
+    by_factor, single = list(_BY_FACTOR), list(_SINGLE)
+    if plain:
+        by_factor[0], single[ROUGH] = _PLAIN_LENGTH, _PLAIN_ROUGH
+    mean = np.concatenate([np.repeat([p[0] for p in by_factor], size), [p[0] for p in single]])
+    covariance = np.diag([0.0] * (3 * size) + [p[1] ** 2 for p in single])
+    for k, (_, shared, own) in enumerate(by_factor):
+        block = slice(k * size, (k + 1) * size)
+        covariance[block, block] = shared**2 + own**2 * np.eye(size)
+    varies = np.ones(len(mean), np.bool_)
+    varies[NOISE] = noisy
+    if plain:
+        varies[size:ROUGH] = varies[[STRETCH, BEND]] = False
+        mean[size:ROUGH], mean[STRETCH] = _OFF, 0
+    free = np.flatnonzero(varies)
+    return Prior(mean, free, np.linalg.inv(covariance[np.ix_(free, free)]))

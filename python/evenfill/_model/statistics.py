@@ -1,0 +1,112 @@
+"""Statistics of the response over the space, each with draws of what it may really be.
+
+A statistic is taken of the process's mean on many points. On fewer points it is taken of draws of
+the process too, and the changes that they make give its uncertainty and correct its bias: a mean
+is flatter than the truth. Independent replicates of the points give the error of the integration.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from evenfill._blocks import blocks
+from evenfill._model.domain import Domain
+from evenfill._model.process import Process
+from evenfill._samplers import sobol
+from evenfill._types import Floats
+
+_SCATTER = 0.3
+
+_REPLICATES = 8
+_FUNCTIONS = 128
+"""Each is used with both signs."""
+
+_WORK = 2**26
+"""About how many covariances a statistic may take."""
+
+
+class _Draws:
+    """Responses that agree with the runs as well as the true one does."""
+
+    def __init__(self, process: Process, inflation: float, generator: np.random.Generator) -> None:
+        self._process = process
+        self._errors = process.errors(_FUNCTIONS, generator)
+        # How large the errors are is itself uncertain.
+        self._scales = inflation * np.exp(_SCATTER * generator.standard_normal(_FUNCTIONS))
+
+    def __call__(self, x: Floats) -> Floats:
+        """A row per response, of which the first is the process's mean."""
+        values = np.empty((1 + 2 * _FUNCTIONS, len(x)))
+        for rows in blocks(len(x), 512):
+            mean, errors = self._process.mean(x[rows]), (self._errors(x[rows]) * self._scales).T
+            values[:, rows] = self._process.warp.backward(
+                np.vstack([mean, mean + errors, mean - errors])
+            )
+        return values
+
+
+def _combined(
+    value: Floats, replicates: Floats, drawn: Floats, generator: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """An estimate and its draws, from the statistic of the mean and of the `_Draws`."""
+    changes = drawn[1:] - drawn[0]
+    bias = np.median(changes, axis=0)
+    shares = generator.uniform(0, 1, (len(changes),) + (1,) * value.ndim)
+    stderr = replicates.std(axis=0, ddof=1) / np.sqrt(_REPLICATES)
+    integration = stderr * generator.standard_t(_REPLICATES - 1, shares.shape)
+    return value + bias, value + changes - shares * bias + integration
+
+
+def _points(process: Process, copies: int, most: int) -> int:
+    """The size of a replicate: a power of two that keeps the work in bounds."""
+    cost = _REPLICATES * copies * (len(process.z) + len(process.kernel.trend))
+    return min(most, max(most // 16, 1 << int(np.log2(max(_WORK // cost, 1)))))
+
+
+class Distribution:
+    """The response's values over the space."""
+
+    def __init__(self, process: Process, domain: Domain, inflation: float) -> None:
+        generator = np.random.default_rng(0)
+        size = _points(process, 1, 2**14)
+        self._means = []
+        for _ in range(_REPLICATES):
+            x = domain.at(domain.sample(size, generator))
+            self._means.append(process.warp.backward(process.mean(x)))
+        self._drawn = _Draws(process, inflation, generator)(x[: 2**13])
+
+    def estimate(self, statistic: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+        """Of a statistic that works along the last axis."""
+        value = np.asarray(statistic(np.concatenate(self._means)))
+        replicates = np.array([statistic(values) for values in self._means])
+        return _combined(value, replicates, statistic(self._drawn), np.random.default_rng(0))
+
+
+def sobol_indices(process: Process, domain: Domain, inflation: float) -> tuple[Floats, Floats]:
+    """The first and the total indices, (2, d), and their draws."""
+    generator = np.random.default_rng(0)
+    d = len(domain.space)
+    size = _points(process, d + 2, 2**11)
+
+    def indices(response: Callable[[Floats], Floats], a: Floats, b: Floats) -> Floats:
+        """By the estimators of Saltelli and others (2010), and of Jansen (1999)."""
+        at_a, at_b = response(a), response(b)
+        both = np.hstack([at_a, at_b])
+        at_b -= both.mean(axis=1, keepdims=True)
+        parts = np.zeros((len(both), 2, d))
+        for k in np.unique(domain.columns):
+            change = response(np.where(domain.columns == k, b, a)) - at_a
+            parts[:, 0, k] = (at_b * change).mean(axis=1)
+            parts[:, 1, k] = (change * change).mean(axis=1) / 2
+        shares: Floats = parts / np.maximum(both.var(axis=1), 1e-300)[:, None, None]
+        return shares
+
+    replicates = np.empty((_REPLICATES, 2, d))
+    for replicate in replicates:
+        a, b = map(domain.at, np.hsplit(sobol(size, 2 * d, rng=generator), 2))
+        replicate[:] = indices(lambda x: process.warp.backward(process.mean(x))[None], a, b)[0]
+    drawn = indices(_Draws(process, inflation, generator), a, b)
+    value, draws = _combined(replicates.mean(axis=0), replicates, drawn, generator)
+    return np.clip(value, 0, 1), np.clip(draws, 0, 1)

@@ -1,0 +1,37 @@
+"""The scale on which the response is modelled."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from evenfill._types import Floats
+
+
+class Warp:
+    """z = log(1 + (exp(bend) - 1) s), shifted and scaled, for a response s that spans 0 to 1.
+
+    The slope at 0 is exp(bend) times that at 1. So 0 is a straight line, and any other bend is the
+    logarithm of the distance from some bound. The slope's geometric mean over the runs does not
+    depend on the bend, which makes likelihoods comparable (Box and Cox 1964).
+    """
+
+    def __init__(self, s: Floats, bend: float) -> None:
+        self._rate = float(np.expm1(bend)) or 1e-12
+        logs = np.log1p(self._rate * s)
+        self._centre = float(logs.mean())
+        self._gain = float(np.exp(self._centre) / self._rate / (s.std() or 1))
+
+    def forward(self, s: Floats) -> Floats:
+        return (np.log1p(self._rate * s) - self._centre) * self._gain
+
+    def backward(self, z: Floats) -> Floats:
+        s: Floats = np.expm1(self._logs(z)) / self._rate
+        return s
+
+    def slope(self, z: Floats) -> Floats:
+        """Of `backward`."""
+        slope: Floats = np.exp(self._logs(z)) / (self._rate * self._gain)
+        return slope
+
+    def _logs(self, z: Floats) -> Floats:
+        return np.minimum(z / self._gain + self._centre, 50)
