@@ -179,8 +179,6 @@ def test_a_design_pickles_even_if_its_space_has_a_lambda():
     [
         (5, {"full_output": True}, TypeError, "full_output"),
         (10**9, {}, ValueError, "past the limit"),
-        (5, {"existing": {"x": [0.5], "kind": ["c"]}}, ValueError, "one of the categories"),
-        (5, {"existing": [[1.5, 0]]}, ValueError, "existing has 'x' = 1.5 in row 0"),
         (5, {"existing": [[np.nan, 0]]}, ValueError, "finite"),
         (5, {"existing": [{"x": 0, "kind": "a"}, {"x": 1}]}, ValueError, r"\[1\] has no 'kind'"),
     ],

@@ -244,7 +244,6 @@ def _sample(constraint):
         (lambda: _sample(lambda x: x["z"] < 1), ValueError, "asks for 'z'"),
         (lambda: _sample(lambda x: 0 < x["x"] < 1), ValueError, "whole columns"),
         (lambda: _sample(lambda x: (x["x"] < 1).all()), ValueError, "for each"),
-        (lambda: _sample(LinearConstraint([1, 1], 1, 1)), ValueError, "mixture"),
         (lambda: _sample(LinearConstraint([1, 1, 1], 0, 1)), ValueError, "one per factor"),
     ],
 )

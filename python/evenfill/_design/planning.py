@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._design.constrained import constrained_search
+from evenfill._design.existing import read_existing
 from evenfill._design.runs import Design
-from evenfill._design.stratified import stratified_search
+from evenfill._design.stratified import checked_placement, stratified_search
 from evenfill._search import Search, SearchOptions, takes_search
 from evenfill._space.space import Space
+from evenfill._types import Placement
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -24,6 +26,7 @@ def design(
     n: int,
     *,
     existing: Any = None,
+    placement: Placement = "center",
     **search: Unpack[SearchOptions],
 ) -> Design:
     """An optimised design in the factors' own units.
@@ -44,6 +47,9 @@ def design(
     existing : Design, data frame, mapping of columns, list of dicts or array_like, optional
         Runs that were made already, in the factors' units. They come first and unchanged, and the
         new runs fill the gaps between them. Columns of no factor, such as responses, are ignored.
+        Runs that lie outside the space are kept, with a warning.
+    placement : {"center", "random", "edges", "gauss"}
+        Where a run stands in its interval, for continuous factors that no constraint ties.
     {search}
 
     Returns
@@ -65,12 +71,14 @@ def design(
     if not isinstance(space, Space):
         space = Space(space)
     n, d = options.shape(n, len(space))
-    if existing is None:
-        old_values = old = np.empty((0, d))
+    old = read_existing(space, existing, stacklevel=3)
+    m = len(old.values)
+    options.shape(m + n, d)
+    placement = checked_placement(space, placement, int(old.near.sum()) + n)
+    if space.constraints and n:
+        result = constrained_search(space, old.unit[old.near], n, options)
     else:
-        old_values, old = space._read("existing", existing)
-        options.shape(len(old) + n, d)
-    find = constrained_search if space.constraints and n else stratified_search
-    result = find(space, old, n, options)
-    values = np.vstack([old_values, space.from_unit(result.points[len(old) :])])
-    return Design(space._factors, values, result.points.copy(), result)
+        result = stratified_search(space, old.unit[old.near], n, placement, options)
+    new = result.points[len(result.points) - n :]
+    values, unit = np.vstack([old.values, space._values(new)]), np.vstack([old.unit, new])
+    return Design(old.factors, values, unit, result, space, m)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Iterator, Mapping
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from evenfill import _args
+from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
 from evenfill._types import Floats
 
@@ -19,14 +21,17 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
     from evenfill._search import SearchResult
+    from evenfill._space import Space
 
 
 class Design:
     """Runs that are ready for the simulator, as `design` and `Space.complete` return them.
 
     ``runs["load"]`` is a factor's column, with integers as int64 and categories as their labels.
-    ``runs[0]`` is a run as a dict, and a loop goes over the runs. ``numpy.asarray(runs)`` is
-    `to_numpy`.
+    ``runs[0]`` is a run as a dict, and a loop goes over the runs. A slice, a mask or a list of
+    row numbers gives a `Design`. ``numpy.asarray(runs)`` is `to_numpy`.
+
+    An inactive factor is NaN in a column of numbers, None in one of labels, and absent from a dict.
 
     Attributes
     ----------
@@ -34,9 +39,12 @@ class Design:
         The factors, in the order of the columns.
     unit : ndarray
         The runs in the unit cube, (n, d). An integer or a category stands at the middle of its
-        cell, and a constant at 0.5.
+        cell, and a constant or an inactive factor at 0.5.
     search : SearchResult or None
-        How the search went. None for runs that `Space.complete` made.
+        How the search went. None for a part of a design, and for what `Space.complete` made.
+    space : Space or None
+        Where the runs belong. A pickle drops a space that holds functions or another package's
+        distributions, since they may not load elsewhere.
 
     Examples
     --------
@@ -46,45 +54,92 @@ class Design:
     [{'load': 5.0, 'alloy': 'B'}, {'load': 5.0, 'alloy': 'A'}]
     """
 
+    # Class attributes too, for pickles that lack them.
+    space: Space | None = None
+    _old: NDArray[np.bool_] | None = None
+    """Which runs `existing=` brought."""
+    _optional: Mapping[str, bool] = MappingProxyType({})
+    """The factors that may have no value, and whether their values are integers."""
+
     def __init__(
         self,
         factors: Mapping[str, Factor],
         values: Floats,
         unit: Floats,
         search: SearchResult | None,
+        space: Space | None = None,
+        existing: int = 0,
     ) -> None:
-        # The space is not kept: a lambda among its constraints would not pickle.
         self.names = tuple(factors)
         self.unit = unit
         self.search = search
+        self.space = space
         self._values = values
+        self._old = np.arange(len(values)) < existing
         self._columns = {
-            name: factor._column(values[:, k]) for k, (name, factor) in enumerate(factors.items())
+            name: factor._as_given(values[:, k]) for k, (name, factor) in enumerate(factors.items())
         }
+        self._optional = {
+            name: factor._ordered and factor.factor._as_given(x[~np.isnan(x)]).dtype == np.int64
+            for (name, factor), x in zip(factors.items(), values.T, strict=True)
+            if isinstance(factor, Conditional) and factor.otherwise is None
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "space": self.space if self.space and self.space._portable else None}
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Design:
+        twin = object.__new__(Design)
+        vars(twin).update(copy.deepcopy({**vars(self), "space": None}, memo), space=self.space)
+        return twin
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of runs and of factors."""
+        return len(self), len(self.names)
+
+    @property
+    def new(self) -> Design:
+        """The runs that `existing=` did not bring."""
+        return self._rows(slice(None) if self._old is None else ~self._old)
 
     def __len__(self) -> int:
         return len(self._values)
 
     @overload
-    def __getitem__(self, key: str) -> NDArray[Any]: ...
+    def __getitem__(self, key: str) -> NDArray[Any]: ...  # type: ignore[overload-overlap]
     @overload
     def __getitem__(self, key: int) -> dict[str, Any]: ...
-    def __getitem__(self, key: str | int) -> NDArray[Any] | dict[str, Any]:
+    @overload
+    def __getitem__(self, key: slice | Sequence[int] | NDArray[Any]) -> Design: ...
+    def __getitem__(self, key: Any) -> NDArray[Any] | dict[str, Any] | Design:
         if isinstance(key, str):
             if key not in self._columns:
                 raise KeyError(f"{key!r} is not one of the factors {_args.show(list(self.names))}")
             return self._columns[key].copy()
-        try:
-            row = operator.index(key)
-        except TypeError:
-            raise TypeError(
-                f"a Design takes a factor's name or a run's number, not {_args.show(key)}; "
-                "to slice it, use to_pandas(), to_dicts() or to_numpy()"
-            ) from None
-        return {name: column.item(row) for name, column in self._columns.items()}
+        if isinstance(key, slice):
+            return self._rows(key)
+        rows = np.asarray(None if isinstance(key, tuple) else key)
+        if rows.ndim == 0 and rows.dtype.kind in "iub":
+            return self._rows(rows.astype(np.intp)[None]).to_dicts()[0]
+        if rows.ndim == 1 and (rows.dtype.kind in "iub" or not len(rows)):
+            return self._rows(rows if len(rows) else slice(0))
+        raise TypeError(
+            "a Design takes a factor's name, a run's number, a slice, a mask or a list of runs' "
+            f"numbers, not {_args.show(key)}; for more, use to_pandas() or to_numpy()"
+        )
+
+    def _rows(self, rows: slice | NDArray[Any]) -> Design:
+        part = object.__new__(Design)
+        vars(part).update(vars(self))
+        part.unit, part._values, part.search = self.unit[rows].copy(), self._values[rows], None
+        part._old = None if self._old is None else self._old[rows]
+        part._columns = {name: column[rows] for name, column in self._columns.items()}
+        return part
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        return (self[row] for row in range(len(self)))
+        for start in range(0, len(self), 1000):
+            yield from self[start : start + 1000].to_dicts()
 
     def __contains__(self, name: object) -> bool:
         return name in self.names
@@ -97,8 +152,8 @@ class Design:
     def __repr__(self) -> str:
         shown = 10
         cells = [
-            [name, *(f"{v:.6g}" if isinstance(v, float) else str(v) for v in column[:shown])]
-            for name, column in list(self._columns.items())[:shown]
+            [name, *(f"{v:.6g}" if isinstance(v, float) else str(v) for v in column)]
+            for name, column in list(self[:shown]._cells("").items())[:shown]
         ]
         aligned = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
         more = "  ..." if len(self.names) > shown else ""
@@ -110,10 +165,25 @@ class Design:
         """The runs as an (n, d) array in the factors' units, with a category as its index."""
         return self._values.copy()
 
+    def _cells(self, inactive: object) -> dict[str, list[Any]]:
+        cells = {name: column.tolist() for name, column in self._columns.items()}
+        for name, whole in self._optional.items():
+            empty = np.isnan(self._values[:, self.names.index(name)]).tolist()
+            pairs = zip(cells[name], empty, strict=True)
+            cells[name] = [inactive if gap else int(x) if whole else x for x, gap in pairs]
+        return cells
+
+    def to_columns(self) -> dict[str, list[Any]]:
+        """A list of plain Python values per factor, with None where it is inactive."""
+        return self._cells(None)
+
     def to_dicts(self) -> list[dict[str, Any]]:
         """A dict of plain Python values per run, for ``simulate(**run)``."""
-        rows = zip(*(column.tolist() for column in self._columns.values()), strict=True)
-        return [dict(zip(self.names, row, strict=True)) for row in rows]
+        absent = object()
+        return [
+            {name: x for name, x in zip(self.names, row, strict=True) if x is not absent}
+            for row in zip(*self._cells(absent).values(), strict=True)
+        ]
 
     def to_pandas(self) -> pd.DataFrame:
         """The runs as a data frame. Needs pandas."""
@@ -129,4 +199,4 @@ class Design:
         """Write the runs with a header row. Numbers read back exactly, and text stays text."""
         from evenfill._table import write_table
 
-        write_table(path, self._columns)
+        write_table(path, self.to_columns() if self._optional else self._columns)

@@ -9,14 +9,16 @@ import numpy as np
 from evenfill._design.correlated import correlated_search
 from evenfill._design.scoring import score, varying_columns
 from evenfill._factors.factor import Factor
-from evenfill._placement import ranks
+from evenfill._placement import check_placement, ranks, strata
 from evenfill._search import Search, SearchResult, empty_strata
 from evenfill._space.correlation import Copula
 from evenfill._space.space import Space
 from evenfill._types import Floats
 
 
-def stratified_search(space: Space, old: Floats, n: int, options: Search) -> SearchResult:
+def stratified_search(
+    space: Space, old: Floats, n: int, placement: str, options: Search
+) -> SearchResult:
     """The `old` points of the unit cube, and then `n` that fill the gaps in their margins."""
     varying, nominal = varying_columns(space)
     factors, m = list(space._factors.values()), len(old)
@@ -26,7 +28,7 @@ def stratified_search(space: Space, old: Floats, n: int, options: Search) -> Sea
         history = np.array([[0, value]])
         return SearchResult(unit, ranks(unit), value, 0, 0.0, history, "trivial", options.criterion)
     for k in varying:
-        unit[m:, k] = _new_values(factors[k], old[:, k], n, options.generator)
+        unit[m:, k] = new_values(factors[k], old[:, k], n, placement, options)
     ordered = [k for k in varying if factors[k]._ordered]
     copula = None
     if space._copula is not None:
@@ -38,13 +40,28 @@ def stratified_search(space: Space, old: Floats, n: int, options: Search) -> Sea
     return correlated_search(space, unit, m, ordered, copula, options)
 
 
-def _new_values(factor: Factor, old: Floats, n: int, generator: np.random.Generator) -> Floats:
+def checked_placement(space: Space, placement: object, total: int) -> str:
+    """The name of a placement that suits the space."""
+    name = check_placement(placement, [total])
+    for label, factor in space._factors.items() if name == "edges" else ():
+        if not factor._stepped and not np.isfinite(factor._support).all():
+            raise ValueError(
+                f"placement='edges' puts runs at the bounds, and factor {label!r} lacks one; "
+                "give it low= and high=, or use placement='center'"
+            )
+    return name
+
+
+def new_values(factor: Factor, old: Floats, n: int, placement: str, options: Search) -> Floats:
     """The unit coordinates that complete a column best."""
-    total = len(old) + n
-    ideal = factor._snap((np.arange(total) + 0.5) / total)
+    total, generator = len(old) + n, options.generator
+    placement = "center" if factor._stepped else placement
+    ideal = factor._snap(options.place(np.arange(total)[:, None], [total], placement)[:, 0])
     levels, where, due = np.unique(ideal, return_inverse=True, return_counts=True)
     if len(levels) == total:
         return ideal.take(empty_strata(old[:, None], n, generator)[:, 0])
+    if not factor._stepped:
+        old = np.where(np.isin(old, levels), old, ideal[strata(old, total)])
     # A level's runs are numbered, and those past the ones that it has are open. If old runs
     # overfill some levels there are more than n, and the levels that are furthest behind go first.
     seen = np.sort(old)

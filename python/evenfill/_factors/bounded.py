@@ -19,37 +19,65 @@ from evenfill._factors.factor import (
     ordered,
     share,
 )
+from evenfill._factors.grid import Grid
 from evenfill._factors.truncated import truncation
 from evenfill._types import Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Uniform(Factor):
     """Every value from `low` to `high` is equally likely. Equal bounds hold the factor constant.
+
+    With `step`, the values are `low`, ``low + step`` and so on, as far as `high`.
 
     Examples
     --------
     >>> import evenfill as ef
     >>> ef.Uniform(2, 6).ppf([0, 0.25, 1])
     array([2., 3., 6.])
+    >>> ef.Uniform(0, 1, step=0.05).ppf([0.16, 0.17])
+    array([0.15, 0.15])
     """
 
     low: float
     high: float
+    _: KW_ONLY
+    step: float | None = None
 
     def __post_init__(self) -> None:
         self._set(low=_args.real("low", self.low), high=_args.real("high", self.high))
         ordered(self.low, self.high)
+        if self.step is not None:
+            self._set(step=_args.real("step", self.step, positive=True))
+            self._grid  # noqa: B018 (refuses a step that does not fit now)
+
+    def __repr__(self) -> str:
+        step = "" if self.step is None else f", step={self.step!r}"
+        return f"Uniform(low={self.low!r}, high={self.high!r}{step})"
+
+    @cached_property
+    def _grid(self) -> Grid | None:
+        return None if self.step is None else Grid(self.low, self.high, self.step)
 
     @property
     def _support(self) -> tuple[float, float]:
-        return self.low, self.high
+        return self.low, self._grid.last if self._grid else self.high
+
+    @property
+    def _stepped(self) -> bool:
+        return self.step is not None
 
     def _ppf(self, u: Floats) -> Floats:
-        return between(self.low, self.high, u)
+        return self._grid.ppf(u) if self._grid else between(self.low, self.high, u)
 
     def _cdf(self, x: Floats) -> Floats:
-        return share(self.low, self.high, x)
+        return self._grid.cdf(x) if self._grid else share(self.low, self.high, x)
+
+    def _to_unit(self, x: Floats) -> Floats:
+        return self._grid.middles(x) if self._grid else super()._to_unit(x)
+
+    def _nearest(self, x: Floats) -> Floats:
+        return self._grid.values(self._grid.number(x)) if self._grid else x
 
 
 @dataclass(frozen=True)

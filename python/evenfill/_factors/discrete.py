@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numbers
 from abc import abstractmethod
-from collections.abc import Hashable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +20,7 @@ from evenfill._factors.factor import (
     entries,
     ordered,
 )
+from evenfill._factors.grid import Grid
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
@@ -36,9 +37,11 @@ def _whole(name: str, value: object) -> int:
     return _args.count(name, value, low=-MAX_INTEGER, high=MAX_INTEGER)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Integer(Factor):
     """The whole numbers from `low` to `high`, both included and all equally likely.
+
+    With `step`, the values are `low`, ``low + step`` and so on, as far as `high`.
 
     Examples
     --------
@@ -49,37 +52,43 @@ class Integer(Factor):
 
     low: int
     high: int
+    _: KW_ONLY
+    step: int = 1
 
     def __post_init__(self) -> None:
         self._set(low=_whole("low", self.low), high=_whole("high", self.high))
         ordered(self.low, self.high)
+        self._set(step=_args.count("step", _whole("step", self.step), low=1))
+        if self.step > 1:
+            self._grid  # noqa: B018 (refuses a step that does not fit now)
+
+    def __repr__(self) -> str:
+        step = "" if self.step == 1 else f", step={self.step}"
+        return f"Integer(low={self.low}, high={self.high}{step})"
+
+    @cached_property
+    def _grid(self) -> Grid:
+        return Grid(self.low, self.high, self.step)
 
     @property
     def _support(self) -> tuple[float, float]:
-        return float(self.low), float(self.high)
+        return float(self.low), self._grid.last
 
     @property
     def _stepped(self) -> bool:
         return True
 
-    @property
-    def _count(self) -> float:
-        return float(self.high - self.low + 1)
-
     def _ppf(self, u: Floats) -> Floats:
-        k = np.ceil(u * self._count) - 1
-        # The product may have rounded up past the edge of a cell.
-        x: Floats = float(self.low) + k - (k / self._count >= u)
-        return x
+        return self._grid.ppf(u)
 
     def _cdf(self, x: Floats) -> Floats:
-        return (np.floor(x) - float(self.low) + 1) / self._count
+        return self._grid.cdf(x)
 
     def _to_unit(self, x: Floats) -> Floats:
-        return (np.clip(self._nearest(x), *self._support) - float(self.low) + 0.5) / self._count
+        return self._grid.middles(x)
 
     def _nearest(self, x: Floats) -> Floats:
-        return np.ceil(x - 0.5) + 0.0
+        return self._grid.values(self._grid.number(x))
 
     def _column(self, x: Floats) -> NDArray[Any]:
         return self._nearest(x).astype(np.int64)
@@ -130,8 +139,20 @@ class _Listed(Factor):
         return self._cells[0][self._index(x)]
 
 
-def _weights(weights: object, size: int) -> tuple[float, ...] | None:
-    return None if weights is None else tuple(checked_weights(weights, size, "value").tolist())
+def _weights(weights: Any, values: Sequence[Any]) -> tuple[float, ...] | None:
+    if weights is None:
+        return None
+    # A series, such as `value_counts` gives, is in an order of its own.
+    labels = list(weights.keys()) if hasattr(weights, "keys") else None
+    if labels is not None and (isinstance(weights, Mapping) or labels != list(range(len(labels)))):
+        if set(labels) == set(values):
+            weights = [weights[value] for value in values]
+        elif isinstance(weights, Mapping) or not set(labels).isdisjoint(values):
+            raise ValueError(
+                f"weights has the labels {_args.show(labels)}; label them with the values, "
+                f"{_args.show(values)}, or pass a list in their order"
+            )
+    return tuple(checked_weights(weights, len(values), "value").tolist())
 
 
 @dataclass(frozen=True)
@@ -166,7 +187,7 @@ class Discrete(_Listed):
         whole = np.asarray(self.values).dtype.kind in "iu" and np.abs(values).max() <= MAX_INTEGER
         self._set(
             values=tuple((values.astype(np.int64) if whole else values).tolist()),
-            weights=_weights(self.weights, len(values)),
+            weights=_weights(self.weights, values.tolist()),
         )
 
     def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
@@ -221,7 +242,7 @@ class Categorical(_Listed):
             if isinstance(label, numbers.Real) and label != label:
                 raise ValueError("values has NaN, which equals nothing; use None or a name")
             seen.add(label)
-        self._set(values=labels, weights=_weights(self.weights, len(labels)))
+        self._set(values=labels, weights=_weights(self.weights, labels))
 
     def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
         return np.arange(len(self.values), dtype=np.float64), self.weights
@@ -229,6 +250,12 @@ class Categorical(_Listed):
     @property
     def _ordered(self) -> bool:
         return False
+
+    def _with(self, labels: Iterable[Any]) -> Categorical:
+        """The factor with any new `labels` after its own, only to read and show them."""
+        known = set(self.values)
+        new = dict.fromkeys(k for k in labels if not (isinstance(k, Hashable) and k in known))
+        return Categorical([*self.values, *new]) if new else self
 
     def _typical(self) -> float:
         return 0.0 if self.weights is None else float(np.argmax(self.weights))
@@ -242,7 +269,7 @@ class Categorical(_Listed):
         return np.fromiter(self.values, dtype=object, count=len(self.values))
 
     def _column(self, x: Floats) -> NDArray[Any]:
-        return self._labels[self._nearest(x).astype(np.intp)]
+        return self._labels[np.clip(np.rint(x), 0, len(self.values) - 1).astype(np.intp)]
 
     def _numbers(self, name: str, column: Any) -> Floats:
         index = {label: k for k, label in enumerate(self.values)}

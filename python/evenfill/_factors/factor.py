@@ -15,6 +15,8 @@ from evenfill._types import Floats
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
+    from evenfill._factors.grid import Grid
+
 MAX_LEVELS = 1_000_000
 """The limit on the values of a `Discrete` or `Categorical`, and on the bins of a `Histogram`."""
 
@@ -70,6 +72,16 @@ class Factor(ABC):
         return False
 
     @property
+    def _has_cells(self) -> bool:
+        """Whether that holds for any value."""
+        return self._stepped or self._constant
+
+    @property
+    def _grid(self) -> Grid | None:
+        """The levels, if they are equally spaced and equally likely."""
+        return None
+
+    @property
     def _ordered(self) -> bool:
         return True
 
@@ -110,7 +122,7 @@ class Factor(ABC):
 
     def _snap(self, u: Floats) -> Floats:
         """Unit coordinates that are equal wherever the values are."""
-        return self._to_unit(self._from_unit(u)) if self._stepped or self._constant else u
+        return self._to_unit(self._from_unit(u)) if self._has_cells else u
 
     def _nearest(self, x: Floats) -> Floats:
         """The nearest values of the factor's kind, such as whole numbers."""
@@ -129,6 +141,13 @@ class Factor(ABC):
     def _column(self, x: Floats) -> NDArray[Any]:
         """The values in the type that a simulator takes."""
         return x.copy()
+
+    def _as_given(self, x: Floats) -> NDArray[Any]:
+        """As `_column`, but a number that the factor does not take stays what it is."""
+        column = self._column(x)
+        if not self._ordered or (np.abs(column - x) <= ROUNDING * np.abs(x)).all():
+            return column
+        return x.astype(column.dtype if (x % 1 == 0).all() and np.abs(x).max() < 2**53 else x.dtype)
 
     def _numbers(self, name: str, column: Any) -> Floats:
         """The inverse of `_column`."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class QuantileFactor(Factor):
                 f"its quantiles are {_args.show(x)}, not finite numbers that rise; "
                 "check its parameters"
             )
-        self._has_cells = bool((x == beside).all())
+        vars(self)["_has_cells"] = bool((x == beside).all())
         try:
             ends = source.support() if hasattr(source, "support") else None
             low, high = map(float, self._quantiles(np.array([0.0, 1.0])) if ends is None else ends)
@@ -67,7 +68,7 @@ class QuantileFactor(Factor):
 
     @property
     def _stepped(self) -> bool:
-        return self._has_cells
+        return bool(vars(self)["_has_cells"])
 
     def _ppf(self, u: Floats) -> Floats:
         x = self._quantiles(u)
@@ -93,15 +94,21 @@ class QuantileFactor(Factor):
             low, high = np.where(below, middle, low), np.where(below, high, middle)
         return low[where]
 
+    @cached_property
+    def _on_integers(self) -> bool:
+        """Whether `pmf` and `cdf` find the levels. Shifted by 0.1, they lose some to rounding."""
+        return hasattr(self.source, "pmf") and self._typical() % 1 == 0
+
     def _cdf(self, x: Floats) -> Floats:
-        if hasattr(self.source, "cdf"):
+        if hasattr(self.source, "cdf") and (self._on_integers or not self._stepped):
             return np.array(self.source.cdf(x), dtype=np.float64)
         return self._invert(x, inclusive=True)
 
     def _to_unit(self, x: Floats) -> Floats:
         if self._constant or not self._stepped:
             return super()._to_unit(x)
-        if hasattr(self.source, "pmf"):
+        x = x if self._on_integers and (x % 1 == 0).all() else self._nearest(x)
+        if self._on_integers:
             return self._cdf(x) - np.array(self.source.pmf(x), dtype=np.float64) / 2
         return (self._invert(x, inclusive=False) + self._invert(x, inclusive=True)) / 2
 

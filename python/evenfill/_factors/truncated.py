@@ -8,14 +8,20 @@ from __future__ import annotations
 
 import math
 import numbers
+import warnings
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
 from evenfill import _args
-from evenfill._factors.factor import Factor, ordered
+from evenfill._factors.factor import LARGEST, Factor, ordered
 from evenfill._types import Floats
 
+_LARGEST_LOG = math.log(LARGEST)
+_SUSPECT_LOG = 70
+"""Above this, the mean of a logarithm is more likely a mean given by mistake: exp(70) is 2.5e30."""
+_FAR = 4.75
+"""One value in a million lies further above the mean, in deviations."""
 _ROOT_2 = math.sqrt(2)
 _CENTRAL = 0.67
 """Within this many deviations of the mean, erf has more digits than the tail probability."""
@@ -88,11 +94,16 @@ class _Truncated(Factor):
         low, high = self._support
         return -math.inf if low == self._floor else low, high
 
+    def _check_range(self) -> None:
+        """Warn if no float64 holds some ordinary values, and refuse if that goes for most."""
+
     def _truncate(self) -> None:
         low, high = truncation(self.low, self.high)
         self._set(low=low, high=high)
         if high is not None and high <= self._floor:
             raise ValueError(f"high must be above {self._floor:g}, not {high!r}")
+        if not self._constant:
+            self._check_range()
         if (low is None and high is None) or self._constant:
             return
         middle = self._from_unit(np.array([0.5]))
@@ -177,6 +188,28 @@ class LogNormal(_Gaussian):
     def _logarithmic(self) -> bool:
         return True
 
+    def _check_range(self) -> None:
+        top = self.mu + (0 if self.high is not None else _FAR * self.sigma)
+        if top < _LARGEST_LOG and self.mu > -_LARGEST_LOG:
+            if self.mu < _SUSPECT_LOG:
+                return
+            says = f"has a median of {math.exp(self.mu):.2g}"
+        else:
+            says = "has values that no float64 holds"
+        message = (
+            f"LogNormal({self.mu:g}, {self.sigma:g}) {says}: mu and sigma belong to the logarithm"
+        )
+        if self.mu > 0:
+            # Var = (exp(sigma²) - 1) mean², and mean = exp(mu + sigma² / 2).
+            variance = 2 * math.log(math.hypot(1, self.sigma / self.mu))
+            message += (
+                f"; for a mean of {self.mu:g} and a deviation of {self.sigma:g}, use "
+                f"mu={math.log(self.mu) - variance / 2:.6g} and sigma={math.sqrt(variance):.6g}"
+            )
+        if abs(self.mu) > _LARGEST_LOG:
+            raise ValueError(message)
+        warnings.warn(message, stacklevel=5)
+
     @property
     def _ends(self) -> list[float]:
         return [(math.log(x) - self.mu) / self.sigma if x else -math.inf for x in self._support]
@@ -222,6 +255,15 @@ class Weibull(_Truncated):
     @property
     def _floor(self) -> float:
         return 0.0
+
+    def _check_range(self) -> None:
+        # One value in a million has a hazard above 14.
+        if self.high is None and math.log(self.scale) + math.log(14) / self.shape > _LARGEST_LOG:
+            warnings.warn(
+                f"Weibull({self.shape:g}, {self.scale:g}) has values that no float64 holds; "
+                "the shape comes first, then the scale",
+                stacklevel=5,
+            )
 
     def _hazard(self, x: Floats) -> Floats:
         """Minus the logarithm of the probability above `x`."""

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import numbers
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from evenfill import _args
 from evenfill._factors.factor import Factor
+from evenfill._space.linear import EQUAL, AtMost, Row, Rows
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
@@ -52,42 +54,50 @@ class _UnknownFactorError(KeyError):
     pass
 
 
-class _Linear:
-    """`lb <= A x <= ub`, from a `scipy.optimize.LinearConstraint`."""
+class _Linear(Rows):
+    """`low <= matrix x <= high`, from SciPy's `LinearConstraint` or `Bounds`."""
+
+    def __init__(self, name: str, given: Any, names: Sequence[str]) -> None:
+        matrix = getattr(given, "A", None)
+        dense = matrix.toarray() if matrix is not None and hasattr(matrix, "toarray") else matrix
+        self.matrix = np.eye(len(names))
+        if dense is not None:
+            self.matrix = np.atleast_2d(_args.floats(f"{name}.A", dense)).copy()
+        if self.matrix.shape[1] != len(names):
+            raise ValueError(
+                f"{name}.A has {self.matrix.shape[1]} columns; give {len(names)}, one per factor"
+            )
+        self.low, self.high = _ends(name, given, len(self.matrix))
+
+    def _rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
+        return [
+            Row({names[k]: float(a[k]) for k in np.flatnonzero(a) if names[k] not in empty}, *ends)
+            for a, *ends in zip(self.matrix, self.low.tolist(), self.high.tolist(), strict=True)
+            if np.isfinite(ends).any()
+        ]
+
+
+class _Nonlinear:
+    """`low <= function(x) <= high`, from SciPy's `NonlinearConstraint`: a call per run."""
 
     def __init__(self, name: str, given: Any, factors: Mapping[str, Factor]) -> None:
-        dense = given.A.toarray() if hasattr(given.A, "toarray") else given.A
-        self.matrix = np.atleast_2d(_args.floats(f"{name}.A", dense)).copy()
-        if self.matrix.shape[1] != len(factors):
-            raise ValueError(
-                f"{name}.A has {self.matrix.shape[1]} columns; give {len(factors)}, one per factor"
-            )
-        self.low, self.high = (
-            np.broadcast_to(end, len(self.matrix)).astype(np.float64)
-            for end in (given.lb, given.ub)
-        )
-        if not (self.low <= self.high).all():
-            raise ValueError(f"{name} has lb={self.low} and ub={self.high}; each needs lb <= ub")
-        for (label, factor), column in zip(factors.items(), self.matrix.T, strict=True):
-            if column.any() and not factor._ordered:
-                raise ValueError(
-                    f"{name} has a coefficient for {label!r}, which is categorical; "
-                    "make it 0, or write the constraint as a function"
-                )
-            if column[self.low == self.high].any() and not (factor._stepped or factor._constant):
-                raise ValueError(
-                    f"{name} is an equality in {label!r}, which no random draw meets; compute one "
-                    "factor from the others, or use mixture() for proportions that sum to 1"
-                )
+        self.function, self.factors = given.fun, factors
+        self.low, self.high = _ends(name, given, max(np.size(given.lb), np.size(given.ub)))
 
     def __call__(self, columns: Columns) -> NDArray[np.bool_]:
-        met = np.array(True)
-        for row, low, high in zip(self.matrix, self.low, self.high, strict=True):
-            terms = [row[k] * columns[k] for k in np.flatnonzero(row).tolist()]
-            # Discrete values land on the boundary, where 0.1 + 0.2 must count as 0.3.
-            total, slack = sum(terms), 2e-15 * sum(map(np.abs, terms))
-            met = met & (low - slack <= total) & (total <= high + slack)
-        return met
+        runs = np.column_stack([f._numbers(k, columns[k]) for k, f in self.factors.items()])
+        answers = np.array([np.ravel(self.function(run)) for run in runs], dtype=np.float64)
+        slack = EQUAL * np.where(self.low == self.high, np.abs(self.low), 0)
+        return np.all((self.low - slack <= answers) & (answers <= self.high + slack), axis=-1)
+
+
+def _ends(name: str, given: Any, size: int) -> tuple[Floats, Floats]:
+    if {np.size(given.lb), np.size(given.ub)} - {1, size}:
+        raise ValueError(f"{name} has lb={given.lb} and ub={given.ub}; give 1 or {size} of each")
+    low, high = (np.broadcast_to(end, size).astype(np.float64) for end in (given.lb, given.ub))
+    if not (low <= high).all():
+        raise ValueError(f"{name} has lb={low} and ub={high}; each needs lb <= ub")
+    return low, high
 
 
 class Held:
@@ -98,11 +108,47 @@ class Held:
     ) -> None:
         self.constraint, self.names, self.held = constraint, names, held
 
-    def __call__(self, columns: Columns) -> Any:
+    def __call__(self, columns: Columns, tolerance: float = 0) -> Any:
         def make(name: str) -> NDArray[Any]:
             return self.held[name].repeat(len(columns[0])) if name in self.held else columns[name]
 
-        return self.constraint(Columns(self.names, make))
+        return _ask(self.constraint, Columns(self.names, make), tolerance)
+
+
+def linear_rows(
+    constraint: Constraint, names: Sequence[str], empty: Collection[str] = ()
+) -> list[Row] | None:
+    """A constraint's rows, if it is linear, for runs in which some factors are `empty`."""
+    if isinstance(constraint, Rows):
+        return constraint._rows(names, empty)
+    if not isinstance(constraint, Held):
+        return None
+    held = {name: column[0] for name, column in constraint.held.items()}
+    empty = {*empty, *(name for name, x in held.items() if x != x)}
+    rows = linear_rows(constraint.constraint, constraint.names, empty)
+    for k, (terms, low, high) in enumerate(rows or ()):
+        known = [a * float(held[name]) for name, a in terms.items() if a and name in held]
+        rest = {name: a for name, a in terms.items() if name not in held}
+        assert rows is not None
+        rows[k] = Row(rest, low - math.fsum(known), high - math.fsum(known))
+    return rows
+
+
+def at_most(constraint: Constraint) -> tuple[int, list[str]] | None:
+    """How many of which factors may differ from zero, if that is what a constraint says."""
+    if isinstance(constraint, AtMost):
+        return constraint.count, list(constraint.names)
+    inner = at_most(constraint.constraint) if isinstance(constraint, Held) else None
+    if inner is None or not isinstance(constraint, Held):
+        return None
+    count, names = inner
+    used = sum(abs(constraint.held[name][0]) > 0 for name in names if name in constraint.held)
+    return count - int(used), [name for name in names if name not in constraint.held]
+
+
+def origin(constraint: Constraint) -> Constraint:
+    """The constraint as the whole space has it."""
+    return origin(constraint.constraint) if isinstance(constraint, Held) else constraint
 
 
 def as_constraints(given: Any, factors: Mapping[str, Factor]) -> tuple[Constraint, ...]:
@@ -111,32 +157,58 @@ def as_constraints(given: Any, factors: Mapping[str, Factor]) -> tuple[Constrain
         return ()
     checked: list[Constraint] = []
     for k, one in enumerate(given if isinstance(given, list | tuple) else [given]):
-        if all(hasattr(one, field) for field in ("A", "lb", "ub")):
-            checked.append(_Linear(f"constraints[{k}]", one, factors))
-        elif callable(one):
+        name, bounded = f"constraints[{k}]", hasattr(one, "lb") and hasattr(one, "ub")
+        if bounded and hasattr(one, "fun"):
+            checked.append(_Nonlinear(name, one, factors))
+        elif bounded:
+            checked.append(_Linear(name, one, list(factors)))
+        elif callable(one) and not isinstance(one, type):
             checked.append(one)
         else:
             raise TypeError(
-                f"constraints[{k}] must be a function of the columns or a LinearConstraint, "
-                f"not {_args.show(one)}"
+                f"{name} must be a function of the columns, Linear, Ordered, AtMost or one of "
+                f"SciPy's constraints, such as LinearConstraint, not {_args.show(one)}"
             )
+        _check_names(name, checked[-1], factors)
     return tuple(checked)
 
 
-def satisfied(constraints: tuple[Constraint, ...], columns: Columns, n: int) -> NDArray[np.bool_]:
-    """Which of the `n` runs meet every constraint."""
+def _check_names(name: str, constraint: Constraint, factors: Mapping[str, Factor]) -> None:
+    rows, count = linear_rows(constraint, list(factors)), at_most(constraint)
+    for label in count[1] if count else (k for row in rows or () for k in row.coefficients):
+        if label not in factors:
+            raise ValueError(f"{name} names {label!r}; the factors are {_args.show(list(factors))}")
+        if not factors[label]._ordered:
+            raise ValueError(
+                f"{name} has a coefficient for {label!r}, which is categorical; "
+                "leave it out or make it 0, or write the constraint as a function"
+            )
+
+
+def _ask(constraint: Constraint, columns: Columns, tolerance: float) -> Any:
+    if isinstance(constraint, Rows | Held):
+        return constraint(columns, tolerance)
+    return constraint(columns)
+
+
+def satisfied(
+    constraints: Mapping[int, Constraint], columns: Columns, n: int, tolerance: float = 0
+) -> NDArray[np.bool_]:
+    """Which of the `n` runs meet all these numbered constraints, linear ones to a `tolerance`."""
     met = np.ones(n, dtype=np.bool_)
-    for k, constraint in enumerate(constraints):
+    for k, constraint in constraints.items() if n else ():
         try:
             # A run for which a formula is undefined compares as False, and is just not feasible.
             with np.errstate(all="ignore"):
-                answer = np.asarray(constraint(columns))
+                answer = np.asarray(_ask(constraint, columns, tolerance))
         except _UnknownFactorError as error:
             raise ValueError(
                 f"constraints[{k}] asks for {_args.show(error.args[0])}; "
                 f"the factors are {_args.show(list(columns))}"
             ) from None
         except (TypeError, ValueError) as error:
+            if isinstance(origin(constraint), _Nonlinear):
+                raise
             kind = TypeError if isinstance(error, TypeError) else ValueError
             raise kind(
                 f"constraints[{k}] failed: {error} (it gets whole columns, so use NumPy's "
@@ -147,20 +219,14 @@ def satisfied(constraints: tuple[Constraint, ...], columns: Columns, n: int) -> 
                 f"constraints[{k}] must return True or False for each run, not {answer.dtype}; "
                 "write it as a comparison, such as g(x) <= 0"
             )
-        if answer.shape != (n,) and not (answer.ndim == 0 and _is_linear(constraint)):
+        # Only rows of zeros may answer for all runs at once: from a function it is a slip.
+        if answer.shape != (n,) and not (answer.ndim == 0 and isinstance(origin(constraint), Rows)):
             raise ValueError(
                 f"constraints[{k}] returned shape {answer.shape} for {n} runs; "
                 "it must return one True or False for each"
             )
         met &= answer
     return met
-
-
-def _is_linear(constraint: Constraint) -> bool:
-    """Only a matrix of zeros may answer for all runs at once: from a function it is a slip."""
-    while isinstance(constraint, Held):
-        constraint = constraint.constraint
-    return isinstance(constraint, _Linear)
 
 
 def by_rejection(

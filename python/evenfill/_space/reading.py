@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Hashable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenfill import _args
+from evenfill._factors.conditional import Conditional, is_empty
+from evenfill._factors.discrete import Categorical
 from evenfill._factors.factor import Factor
 from evenfill._types import Floats
 
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
-def named_columns(name: str, runs: Any) -> Mapping[Any, Any] | None:
-    """The columns of runs that carry names, or None for a plain array."""
+
+def named_columns(name: str, runs: Any, optional: Collection[str] = ()) -> Mapping[Any, Any] | None:
+    """The columns of named runs, or None for an array. A dict may lack the `optional` ones."""
     from evenfill._design import Design
 
     if isinstance(runs, Design):
@@ -27,22 +32,22 @@ def named_columns(name: str, runs: Any) -> Mapping[Any, Any] | None:
     if isinstance(runs, np.ndarray) and runs.dtype.names:
         return {label: runs[label] for label in runs.dtype.names}
     if isinstance(runs, list | tuple) and runs and all(isinstance(run, Mapping) for run in runs):
-        return _Records(name, runs)
+        return _Records(name, runs, optional)
     return None
 
 
 class _Records(Mapping[Any, Any]):
     """A list of dicts by column. Only the columns that are read need to be in every run."""
 
-    def __init__(self, name: str, runs: Any) -> None:
-        self._name, self._runs = name, runs
+    def __init__(self, name: str, runs: Any, optional: Collection[str]) -> None:
+        self._name, self._runs, self._optional = name, runs, optional
         self._labels = dict.fromkeys(label for run in runs for label in run)
 
     def __getitem__(self, label: Any) -> list[Any]:
         for row, run in enumerate(self._runs):
-            if label not in run:
+            if label not in run and label not in self._optional:
                 raise ValueError(f"{self._name}[{row}] has no {label!r}; give it in every run")
-        return [run[label] for run in self._runs]
+        return [run.get(label) for run in self._runs]
 
     def __contains__(self, label: object) -> bool:
         return label in self._labels
@@ -60,42 +65,73 @@ def read_runs(name: str, runs: Any, factors: Mapping[str, Factor]) -> Floats:
     Named columns are matched by name and hold labels, and those of no factor are ignored. An array
     is taken by position, and holds labels only if it is not all numbers.
     """
-    columns = named_columns(name, runs)
+    optional = _optional(factors)
+    columns = named_columns(name, runs, optional)
     if columns is None:
         array = runs if isinstance(runs, np.ndarray) else np.array(runs, dtype=object)
         if array.shape == (0,):
             return np.empty((0, len(factors)))
         check_width(name, array.shape, len(factors))
         if array.dtype.kind in "biuf" or all(map(_is_number, array.flat)):
-            return _args.floats(name, array).copy()
+            if not optional:
+                return _args.floats(name, array).copy()
+            empty = (array != array) & [label in optional for label in factors]
+            return np.where(empty, np.nan, _args.floats(name, np.where(empty, 0, array)))
         columns = dict(zip(factors, array.astype(object).T, strict=True))
     missing = [label for label in factors if label not in columns]
-    if missing:
+    if set(missing) - optional:
+        missing = [label for label in missing if label not in optional]
         raise ValueError(
             f"{name} has no column for {_args.show(missing)}, only {_args.show(list(columns))}; "
             "name the columns as the factors, or pass an array in their order"
         )
-    read: list[Floats] = []
+    read: dict[str, Floats] = {}
+    n = None
     for label, factor in factors.items():
+        if label not in columns:
+            continue
         column, where = columns[label], f"{name}[{label!r}]"
-        listed = hasattr(column, "__len__") and not isinstance(column, str)
-        numbers = factor._numbers(where, column) if listed and _is_flat(column) else None
+        numbers = factor._numbers(where, column) if _is_list(column) else None
         if numbers is None or numbers.ndim != 1:
             raise ValueError(
                 f"{where} must be a list with a value per run, not {_args.show(column)}"
             )
-        if read and len(numbers) != len(read[0]):
-            raise ValueError(f"{where} has {len(numbers)} values; give {len(read[0])}, one per run")
-        read.append(numbers)
-    return np.column_stack(read)
+        if n is not None and len(numbers) != n:
+            raise ValueError(f"{where} has {len(numbers)} values; give {n}, one per run")
+        read[label], n = numbers, len(numbers)
+    return np.column_stack([read.get(label, np.full(n or 0, np.nan)) for label in factors])
+
+
+def _optional(factors: Mapping[str, Factor]) -> set[str]:
+    return {label for label, factor in factors.items() if isinstance(factor, Conditional)}
+
+
+def with_labels_of(name: str, runs: Any, factors: Mapping[str, Factor]) -> dict[str, Factor]:
+    """The factors, able to read and show the categories that only `runs` has."""
+    columns, widened = named_columns(name, runs, _optional(factors)) or {}, dict(factors)
+    for label, factor in factors.items():
+        inner = factor.factor if isinstance(factor, Conditional) else factor
+        if isinstance(inner, Categorical) and label in columns and _is_list(columns[label]):
+            cells = [c for c in columns[label] if isinstance(c, Hashable) and not is_empty(c)]
+            # With no label in common, the column holds something else, such as indices.
+            if set(cells).isdisjoint(inner.values) and not all(isinstance(c, str) for c in cells):
+                continue
+            if isinstance(factor, Conditional):
+                assert isinstance(factor._shown, Categorical)
+                shown = factor._shown._with(cells)
+                widened[label] = Conditional(shown, when=factor.when, otherwise=factor.otherwise)
+            else:
+                widened[label] = inner._with(cells)
+    return widened
 
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float | np.number)
 
 
-def _is_flat(column: Any) -> bool:
-    return getattr(column, "ndim", 1) == 1
+def _is_list(column: Any) -> bool:
+    sized = hasattr(column, "__len__") and not isinstance(column, str)
+    return sized and getattr(column, "ndim", 1) == 1
 
 
 def check_width(name: str, shape: tuple[int, ...], d: int) -> None:
@@ -106,16 +142,28 @@ def check_width(name: str, shape: tuple[int, ...], d: int) -> None:
         )
 
 
-def check_values(name: str, values: Floats, factors: Mapping[str, Factor]) -> None:
-    """Refuse a value that its factor cannot take."""
-    for (label, factor), column in zip(factors.items(), values.T, strict=True):
-        taken = factor._takes(column)
-        if not taken.all():
-            row = int(taken.argmin())
-            way = "correct the run, or widen the factor"
-            if not factor._ordered:
-                way = "in an array of numbers a category is its index"
-            raise ValueError(
-                f"{name} has {label!r} = {column[row]} in row {row}, "
-                f"which {repr(factor)[:200]} does not take; {way}"
-            )
+def taken(values: Floats, factors: Mapping[str, Factor]) -> NDArray[np.bool_]:
+    """Which entries are values of their factors, or empty."""
+    pairs = zip(factors.values(), values.T, strict=True)
+    return np.column_stack([factor._takes(column) for factor, column in pairs])
+
+
+def check_values(
+    name: str, values: Floats, factors: Mapping[str, Factor], allowed: NDArray[np.bool_]
+) -> None:
+    """Refuse the first entry that is not `allowed`."""
+    if allowed.all():
+        return
+    k, row = np.argwhere(~allowed.T)[0]
+    label, factor = list(factors.items())[k]
+    if np.isnan(values[row, k]):
+        raise ValueError(
+            f"{name} has no {label!r} in row {row}, where it is active; give its value"
+        )
+    way = "correct the run, or widen the factor"
+    if not factor._ordered:
+        way = "in an array of numbers a category is its index"
+    raise ValueError(
+        f"{name} has {label!r} = {values[row, k]} in row {row}, "
+        f"which {repr(factor)[:200]} does not take; {way}"
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from evenfill import _args
 from evenfill._blocks import blocks
 from evenfill._factors.factor import between
+from evenfill._space.labels import in_order, text_labels
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
@@ -27,11 +29,17 @@ def unit_points(points: Any) -> Floats:
     return array
 
 
-def box(low: Any, high: Any, d: int) -> tuple[Floats, Floats]:
-    """Checked bounds, each one number or one per column, as two arrays of length `d`."""
+def box(low: Any, high: Any, d: int, names: Sequence[Any] | None = None) -> tuple[Floats, Floats]:
+    """Checked bounds, each one number or one per column, as two arrays of length `d`.
+
+    Labelled ones follow the columns' `names`, or else the order of `low`.
+    """
+    labels = text_labels(low) or text_labels(high)
+    if names is None or set(names).isdisjoint(labels or ()):
+        names = labels
     ends = []
     for name, given in (("low", low), ("high", high)):
-        end = _args.floats(name, given)
+        end = _args.floats(name, in_order(name, given, names))
         if end.shape not in ((), (d,)):
             raise ValueError(
                 f"{name} must be one number or {d}, one per column, not shape {end.shape}"
@@ -53,6 +61,7 @@ def scale(points: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
         (n, d), in the unit cube. For a classical design, use `Space.from_coded`.
     low, high : float or array_like
         One bound for all columns, or one per column. Equal bounds hold a column constant.
+        A dict or a series is matched by name to a data frame's columns.
 
     Returns
     -------
@@ -66,8 +75,8 @@ def scale(points: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
     array([[10. ,  0. ],
            [20. , -0.5]])
     """
-    unit = unit_points(points)
-    first, last = box(low, high, unit.shape[1])
+    unit = unit_points(in_order("points", points, None))
+    first, last = box(low, high, unit.shape[1], text_labels(points))
     scaled = np.empty(unit.shape)
     for rows in blocks(len(unit), unit.shape[1], 2**16):
         np.clip(between(first, last, unit[rows]), first, last, out=scaled[rows])

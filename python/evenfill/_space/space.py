@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Set
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,11 +13,30 @@ import numpy as np
 from evenfill import _args
 from evenfill._blocks import blocks
 from evenfill._factors import coding
+from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
+from evenfill._factors.one_of import OneOf
 from evenfill._factors.quantile import QuantileFactor, as_factor
-from evenfill._space.constraints import Columns, Held, as_constraints, by_rejection, satisfied
+from evenfill._space.conditions import Conditions, as_conditions, blank, inactive
+from evenfill._space.constraints import (
+    Columns,
+    Held,
+    as_constraints,
+    by_rejection,
+    origin,
+    satisfied,
+)
 from evenfill._space.correlation import Copula, spearman_matrix
-from evenfill._space.reading import check_values, check_width, named_columns, read_runs
+from evenfill._space.labels import bounds_by_name, in_order
+from evenfill._space.linear import AtMost, Rows
+from evenfill._space.reading import (
+    check_values,
+    check_width,
+    named_columns,
+    read_runs,
+    taken,
+    with_labels_of,
+)
 from evenfill._space.scaling import unit_points
 from evenfill._types import Floats, Seed
 
@@ -22,6 +44,9 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     from evenfill._design import Design
+
+FILED = 1e-6
+"""The share of its terms by which a linear constraint may be off after a way through a file."""
 
 
 class Space:
@@ -32,12 +57,13 @@ class Space:
     factors : mapping or array_like
         From each name to a distribution: one of evenfill's, ``(low, high)`` for a uniform one, a
         number for a constant, or anything with ``ppf`` or ``icdf``. A (d, 2) array of bounds gives
-        uniform factors named ``x0``, ``x1`` and so on.
+        uniform factors named ``x0``, ``x1`` and so on; a data frame of bounds gives its own names.
     correlation : mapping or array_like, optional
         Spearman correlations, as ``{(name, name): r}`` or a (d, d) matrix. A pair left out is 0.
     constraints : list, optional
-        Each is a function that gets the columns by name and returns True for every feasible run,
-        or a `scipy.optimize.LinearConstraint` with a column per factor.
+        Each is `Linear`, `Ordered`, `AtMost`, a function that gets the columns by name and returns
+        True for every feasible run, or SciPy's `LinearConstraint`, `NonlinearConstraint` or
+        `Bounds`, with a column per factor.
 
     Examples
     --------
@@ -47,6 +73,9 @@ class Space:
     array([[1.5, 6. ]])
     """
 
+    _conditions: Conditions = MappingProxyType({})
+    """A class attribute too, for pickles that lack it."""
+
     def __init__(
         self,
         factors: Mapping[str, Any] | ArrayLike,
@@ -55,6 +84,7 @@ class Space:
         constraints: Any = None,
     ) -> None:
         self._factors = _checked_factors(factors)
+        self._conditions = as_conditions(self._factors)
         self._constraints = as_constraints(constraints, self._factors)
         self._copula: Copula | None = None
         if correlation is not None:
@@ -64,6 +94,10 @@ class Space:
                     raise ValueError(
                         f"correlation involves {name!r}, whose categories have no order; "
                         "leave it out, or make it Discrete"
+                    )
+                if isinstance(factor, Conditional) and np.count_nonzero(row) > 1:
+                    raise ValueError(
+                        f"correlation involves {name!r}, which only some runs have; leave it out"
                     )
             if np.count_nonzero(target) > len(target):
                 self._copula = Copula(target)
@@ -107,12 +141,23 @@ class Space:
     def from_unit(self, points: ArrayLike) -> Floats:
         """Map (n, d) points of the unit cube through each factor's quantile function.
 
-        A category comes as its index. Correlations and constraints play no part: `design` and
-        `sample` apply those.
+        A category comes as its index, and an inactive factor as NaN. Named columns are matched by
+        name. Correlations and constraints play no part: `design` and `sample` apply those.
         """
-        unit = unit_points(points)
+        unit = unit_points(in_order("points", points, self.names))
         check_width("points", unit.shape, len(self))
-        return self._by_column(unit, lambda _, factor, u: factor._from_unit(u))
+        for (name, factor), u in zip(
+            self._factors.items(), unit.T if len(unit) else (), strict=False
+        ):
+            for face, end in enumerate(factor._support):
+                if math.isinf(end) and (u == face).any():
+                    warnings.warn(
+                        f"row {(u == face).argmax()} is {face} for {name!r}, which has no "
+                        f"bound there, so it becomes {factor.ppf(face):.3g}; truncate the factor, "
+                        "or keep off the cube's faces: scramble a sequence, or start it at 1",
+                        stacklevel=2,
+                    )
+        return self._values(unit)
 
     def to_unit(self, values: Any) -> Floats:
         """The inverse of `from_unit`. An integer or a category goes to the middle of its cell.
@@ -127,15 +172,25 @@ class Space:
 
         -1 and +1 are a factor's bounds, or its 2.5% and 97.5% quantiles where it has none. The map
         is linear, for `LogUniform` and `LogNormal` in the logarithm, and goes on past -1 and +1.
-        A discrete factor takes its nearest value. Categories are refused.
+        A discrete factor takes its nearest value. Categories are refused. Named columns are
+        matched by name.
         """
-        array = _args.points("coded", coded)
+        array = _args.points("coded", in_order("coded", coded, self.names))
         check_width("coded", array.shape, len(self))
-        return self._by_column(array, coding.decode)
+        return blank(self._conditions, self._factors, self._by_column(array, coding.decode))
 
     def to_coded(self, values: Any) -> Floats:
         """The inverse of `from_coded`, for `values` in any form that `to_unit` takes."""
         return self._by_column(read_runs("values", values, self._factors), coding.encode)
+
+    def feasible(self, runs: Any) -> NDArray[np.bool_]:
+        """For each run, whether its factors take its values and it meets the constraints.
+
+        `runs` has any form that `to_unit` takes. A linear constraint may be off by a millionth of
+        its terms, as it is after a way through a file.
+        """
+        values = read_runs("runs", runs, with_labels_of("runs", runs, self._factors))
+        return self._inside(values, FILED)
 
     def sample(self, n: int, *, rng: Seed = None) -> Floats:
         """Plain Monte Carlo draws, (n, d) in the factors' units with a category as its index.
@@ -144,7 +199,7 @@ class Space:
         rejected. A region too small to find is a ValueError that gives the share found.
         """
         rows, _ = _args.shape(n, len(self))
-        return self.from_unit(self._draw(rows, rows, _args.generator(rng)))
+        return self._values(self._draw(rows, rows, _args.generator(rng)))
 
     def subspace(self, factors: Iterable[str | int]) -> Space:
         """The space of some factors, by name or position and in the order given.
@@ -159,17 +214,44 @@ class Space:
         ('x2', 'x0')
         """
         chosen = self._choose(factors)
+        typical = np.array([[factor._typical() for factor in self._factors.values()]])
+        blank(self._conditions, self._factors, typical)
         held = {
-            name: factor._column(np.array([factor._typical()]))
-            for name, factor in self._factors.items()
+            name: factor._column(typical[:, k])
+            for k, (name, factor) in enumerate(self._factors.items())
             if name not in chosen
         }
+        self._hold_conditions(chosen, typical[0])
         where = self._positions(chosen)
         return Space(
             chosen,
             correlation=None if self._copula is None else self.correlation[np.ix_(where, where)],
             constraints=[Held(constraint, self.names, held) for constraint in self._constraints],
         )
+
+    def _hold_conditions(self, chosen: dict[str, Factor], typical: Floats) -> None:
+        """Drop from the `chosen` factors the conditions on factors that are held."""
+        names, idle = self.names, inactive(self._conditions, self._factors, typical[None])[0]
+        for k, parents in self._conditions.items():
+            name, factor = names[k], self._factors[names[k]]
+            assert isinstance(factor, Conditional)
+            when = {parent: values for parent, values in factor.when.items() if parent in chosen}
+            if name not in chosen:
+                if when and self._constraints:
+                    raise ValueError(
+                        f"factors has {next(iter(when))!r} but not {name!r}, which it switches on "
+                        "and off under the constraints; choose both"
+                    )
+                continue
+            for parent, allowed in parents.items():
+                if names[parent] not in chosen and (idle[parent] or typical[parent] not in allowed):
+                    raise ValueError(
+                        f"factors has {name!r}, which is inactive where {names[parent]!r} is "
+                        "held; choose both"
+                    )
+            chosen[name] = factor.factor
+            if when:
+                chosen[name] = Conditional(factor.factor, when=when, otherwise=factor.otherwise)
 
     def complete(self, runs: Any, factors: Space | Iterable[str | int] | None = None) -> Design:
         """Runs of some factors, with every other factor added at its median.
@@ -207,7 +289,25 @@ class Space:
         _args.shape(len(part), len(self))
         values = np.tile([factor._typical() for factor in self._factors.values()], (len(part), 1))
         values[:, self._positions(given)] = part
-        return Design(self._factors, *self._read("runs", values), None)
+        # What was given for an inactive factor stays.
+        blanked = blank(self._conditions, self._factors, values.copy())
+        kept = np.isin(self.names, list(given)) & ~np.isnan(values)
+        values = np.where(kept, values, blanked)
+        return Design(self._factors, *self._read("runs", values), None, self)
+
+    @property
+    def _portable(self) -> bool:
+        """Whether the space is made of this package's classes alone, so a pickle loads anywhere."""
+
+        def own(factor: Factor) -> bool:
+            if isinstance(factor, Conditional):
+                return own(factor.factor)
+            if isinstance(factor, OneOf):
+                return all(map(own, factor.options))
+            return not isinstance(factor, QuantileFactor)
+
+        declared = all(isinstance(origin(c), Rows | AtMost) for c in self._constraints)
+        return declared and all(map(own, self._factors.values()))
 
     def _positions(self, names: Iterable[str]) -> list[int]:
         index = {name: k for k, name in enumerate(self._factors)}
@@ -243,19 +343,47 @@ class Space:
     def _read(self, name: str, runs: Any) -> tuple[Floats, Floats]:
         """Checked runs, in the factors' units and in the unit cube."""
         values = read_runs(name, runs, self._factors)
-        check_values(name, values, self._factors)
-        return values, self._by_column(values, lambda _, factor, x: factor._to_unit(x))
+        idle = inactive(self._conditions, self._factors, values)
+        allowed = idle | (taken(values, self._factors) & ~np.isnan(values))
+        check_values(name, values, self._factors, allowed)
+        return values, self._unit(values)
+
+    def _values(self, unit: Floats) -> Floats:
+        """`from_unit`, without its checks."""
+        values = self._by_column(unit, lambda _, factor, u: factor._from_unit(u))
+        return blank(self._conditions, self._factors, values)
+
+    def _unit(self, values: Floats) -> Floats:
+        """`to_unit`, without its checks. A value outside its factor goes to the nearest place."""
+        unit = self._by_column(values, lambda _, f, x: f._to_unit(np.clip(x, *f._support)))
+        if self._conditions:
+            unit[inactive(self._conditions, self._factors, values)] = 0.5
+        return unit
+
+    def _inside(self, values: Floats, tolerance: float) -> NDArray[np.bool_]:
+        """Which runs are in the space, with linear constraints met to a relative `tolerance`."""
+        idle = inactive(self._conditions, self._factors, values)
+        inside = np.all(idle | (taken(values, self._factors) & ~np.isnan(values)), axis=1)
+        rows = blank(self._conditions, self._factors, values[inside])
+        inside[inside.copy()] = self._meets(lambda k: rows[:, k], len(rows), tolerance)
+        return inside
+
+    def _meets(
+        self, column: Callable[[int], Floats], n: int, tolerance: float = 0
+    ) -> NDArray[np.bool_]:
+        names = self.names
+        columns = Columns(
+            names, lambda name: self._factors[name]._column(column(names.index(name)))
+        )
+        return satisfied(dict(enumerate(self._constraints)), columns, n, tolerance)
 
     def _feasible(self, unit: Floats) -> NDArray[np.bool_]:
-        names = self.names
-
-        def make(name: str) -> NDArray[Any]:
-            factor = self._factors[name]
-            return factor._column(
-                factor._from_unit(np.ascontiguousarray(unit[:, names.index(name)]))
-            )
-
-        return satisfied(self._constraints, Columns(names, make), len(unit))
+        """Which points of the unit cube meet the constraints."""
+        if self._conditions:
+            values = self._values(unit)
+            return self._meets(lambda k: values[:, k], len(unit))
+        factors = list(self._factors.values())
+        return self._meets(lambda k: factors[k]._from_unit(unit[:, k].copy()), len(unit))
 
     def _draw(self, needed: int, wanted: int, generator: np.random.Generator) -> Floats:
         """From `needed` to `wanted` feasible random points of the unit cube."""
@@ -280,6 +408,8 @@ def _checked_factors(given: Any) -> dict[str, Factor]:
             "factors must be a dict from name to distribution, or a (d, 2) array of bounds, "
             f"not {_args.show(given)}"
         )
+    if not isinstance(given, Mapping) and (hasattr(given, "columns") or hasattr(given, "keys")):
+        given = bounds_by_name(given)
     if not 1 <= len(given) <= _args.MAX_DIMENSIONS:
         raise ValueError(f"factors has {len(given):,} entries; give 1 to {_args.MAX_DIMENSIONS:,}")
     if not isinstance(given, Mapping):

@@ -1,0 +1,66 @@
+"""Runs that were made already, some of which the space may no longer hold."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from evenfill._factors.factor import Factor
+from evenfill._space.conditions import inactive
+from evenfill._space.reading import check_values, read_runs, taken, with_labels_of
+from evenfill._space.space import FILED, Space
+from evenfill._types import Floats
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_ROUNDED = 0.01
+"""A run that misses a linear constraint by this share was rounded, and still fills its place."""
+
+
+class Existing(NamedTuple):
+    """The old runs of a design."""
+
+    factors: dict[str, Factor]
+    """The space's factors, with any categories that only these runs have."""
+    values: Floats
+    unit: Floats
+    near: NDArray[np.bool_]
+    """Which runs lie within the factors' ranges. New runs keep away from these."""
+    counted: NDArray[np.bool_]
+    """Which of them also lie in the region. New runs complete the distribution of these."""
+
+
+def read_existing(space: Space, existing: Any, stacklevel: int) -> Existing:
+    """The checked runs, with a warning if the space does not hold them all."""
+    own = space._factors
+    if existing is None:
+        none, no = np.empty((0, len(own))), np.empty(0, np.bool_)
+        return Existing(own, none, none, no, no)
+    factors = with_labels_of("existing", existing, own)
+    values = read_runs("existing", existing, factors)
+    idle = inactive(space._conditions, own, values)
+    numbers = [factor._ordered for factor in own.values()]
+    readable = taken(values, factors) | numbers
+    check_values("existing", values, own, idle | (readable & ~np.isnan(values)))
+    inside = space._inside(values, FILED)
+    if not inside.all():
+        rows = np.flatnonzero(~inside)
+        warnings.warn(
+            f"{len(rows):,} of the {len(values):,} existing runs lie outside the space; they are "
+            "kept, and the new runs fill the space as it is now",
+            stacklevel=stacklevel + 1,
+        )
+    nearest = space._by_column(values, lambda _, factor, x: _nearest(factor, x))
+    near = np.all(idle | taken(nearest, own), axis=1)
+    counted = inside if inside.all() else space._inside(nearest, _ROUNDED)
+    return Existing(factors, values, space._unit(values), near, counted)
+
+
+def _nearest(factor: Factor, x: Floats) -> Floats:
+    """A number between two levels goes to the nearer. Any other stays."""
+    low, high = factor._support
+    within = (low < x) & (x < high) & (factor._ordered and factor._stepped)
+    return np.where(within, factor._nearest(np.clip(x, low, high)), x)
