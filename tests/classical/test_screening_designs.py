@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 
@@ -49,3 +51,30 @@ def test_plackett_burman_skips_an_order_that_it_cannot_construct():
 def test_a_bad_factor_count_is_named(design, d, error):
     with pytest.raises(error, match=r"^d "):
         design(d)
+
+
+@pytest.mark.parametrize(("d", "c"), [(d, c) for d in (0, 1, 4, 7, 11) for c in (1, 2, 3, 6)])
+def test_two_level_categories_keep_the_main_effects_clear(d, c):
+    x = ef.definitive_screening(d, categorical=c)
+    assert x.shape == (len(ef.definitive_screening(d + c)) + 1, d + c)
+    assert (np.abs(x[:, d:]) == 1).all()
+    assert ((x[:, :d] == 0).sum(axis=0) == 4).all()
+    assert not x.sum(axis=0).any()
+    assert not np.einsum("ri,rj,rk->ijk", x, x, x).any()
+    assert np.linalg.matrix_rank(x) == d + c
+    assert not np.triu(x[:, :d].T @ x[:, :d], 1).any()
+
+
+@pytest.mark.parametrize(("d", "c"), [(4, 2), (5, 3), (3, 3), (6, 4), (8, 4)])
+def test_the_categories_signs_are_nearly_the_best_of_all(d, c):
+    def information(x):
+        return np.linalg.det(x.T @ x) ** (1 / (d + c))
+
+    plain = ef.definitive_screening(d + c)
+    half = np.vstack([plain[: len(plain) // 2], plain[-1]])
+    free = (half == 0) & (np.arange(d + c) >= d)
+    best = 0
+    for signs in itertools.product([-1, 1], repeat=2 * c):
+        half[free] = signs
+        best = max(best, information(np.vstack([half, -half])))
+    assert information(ef.definitive_screening(d, categorical=c)) > 0.98 * best
