@@ -109,8 +109,11 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     raise error(f"{name} must be one of {', '.join(map(repr, options))}, not {show(value)}")
 
 
-def floats(name: str, values: Any) -> Floats:
-    """A C-contiguous float64 array of finite numbers. It may be the input itself: never write."""
+def floats(name: str, values: Any, *, nan: bool = False) -> Floats:
+    """A C-contiguous float64 array of finite numbers, and of NaN too if `nan`.
+
+    It may be the input itself: never write to it.
+    """
     try:
         if np.ma.is_masked(values) if hasattr(values, "mask") else False:
             raise ValueError("some entries are masked")
@@ -121,7 +124,7 @@ def floats(name: str, values: Any) -> Floats:
     except (TypeError, ValueError, OverflowError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"{name} must be an array of numbers, not {show(values)}: {error}") from None
-    finite = np.isfinite(array)
+    finite = ~np.isinf(array) if nan else np.isfinite(array)
     if not finite.all():
         where = np.unravel_index(np.argmin(finite), array.shape)
         index = f"[{', '.join(map(str, where))}]" if where else ""

@@ -23,6 +23,24 @@ def table(name: str, values: Any, names: Any = None) -> tuple[Floats, tuple[str,
     return points, labels(own if names is None else names, points.shape[1])
 
 
+def aligned(name: str, runs: Any, y: Any) -> tuple[Any, bool]:
+    """`y` in the order of `runs` if both have a pandas index, and whether that moved it."""
+    if not (hasattr(runs, "iloc") and hasattr(y, "iloc")) or len(runs) != len(y):
+        return y, False
+    rows, responses = runs.index, y.index
+    if rows.equals(responses):
+        return y, False
+    if rows.is_unique and responses.is_unique and rows.isin(responses).all():
+        return y.iloc[responses.get_indexer(rows)], True
+    # An index that only counts the rows says nothing against their order.
+    if list(range(len(y))) in (list(rows), list(responses)):
+        return y, False
+    raise ValueError(
+        f"y has the index {_args.show(list(responses))} and {name} has {_args.show(list(rows))}, "
+        "so they cannot be matched; give both one index, or y.to_numpy() if the order is the same"
+    )
+
+
 def own_names(values: Any) -> list[Any] | None:
     """The names that a table or a `Space` gives its columns."""
     if isinstance(values, Mapping):

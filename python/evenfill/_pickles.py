@@ -1,7 +1,7 @@
 """Keeps pickles loadable while private modules move.
 
-A pickle names a class or function by its `__module__`. `publish` makes that the public path. Version
-0.1.0 wrote the private path, so each of its modules that is gone has a stand-in here.
+A pickle names a class or function by its `__module__`. `publish` makes that the public path.
+Version 0.1.0 wrote the private path, so each of its modules that is gone has a stand-in here.
 """
 
 from __future__ import annotations

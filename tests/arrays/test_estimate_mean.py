@@ -170,3 +170,10 @@ def test_bad_responses_are_named():
         ef.estimate_mean(x, np.ones(9))
     with pytest.raises(ValueError, match=r"y\[0\] is nan"):
         ef.estimate_mean(x, np.full(10, np.nan))
+
+
+def test_a_series_is_matched_to_a_frame_by_its_index():
+    pd = pytest.importorskip("pandas")
+    x = ef.lhs(40, 2, rng=0)
+    y = x.sum(axis=1) + x.prod(axis=1)
+    assert ef.estimate_mean(pd.DataFrame(x), pd.Series(y).sort_values()) == ef.estimate_mean(x, y)

@@ -150,3 +150,29 @@ def test_any_response_gives_consistent_indices(d, seed, method):
     if method == "forward":
         whole = result.linear.sum() + result.quadratic.sum() + result.interaction.sum() / 2
         assert whole == pytest.approx(1)
+
+
+@pytest.mark.parametrize("d", [5, 6, 7, 8, 12, 20])
+@pytest.mark.parametrize(
+    "response",
+    [
+        lambda a, b: (100 + 29.4 * b) / (1.75 + 1.25 * a),
+        lambda a, b: (50 + 15 * b) / (2 + 1.45 * a),
+        lambda a, b: (1.5 + a) ** 2 * np.sqrt(1.2 + b),
+        lambda a, b: np.hypot(a - 0.5, b + 0.3),
+        lambda a, b: np.exp(a + 0.6 * b),
+    ],
+)
+def test_terms_of_higher_order_neither_hide_a_factor_nor_draw_one_in(d, response):
+    x = ef.definitive_screening(d)
+    for a, b in ((0, 2), (d - 1, 1), (3, 0)):
+        assert found(x, response(x[:, a], x[:, b])) == {a, b}
+
+
+def test_a_large_share_that_may_be_noise_is_pointed_out():
+    x = ef.definitive_screening(8)
+    y = x[:, :2] @ [3, 0.9] + np.random.default_rng(19).normal(0, 1.5, len(x))
+    result = ef.sensitivity(x, y)
+    assert result.active.tolist() == [0]
+    assert result.linear[1] > 0.05
+    assert "Not active, but with 5% or more each: x1" in str(result)

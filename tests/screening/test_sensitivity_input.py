@@ -84,6 +84,9 @@ def test_the_result_pickles_and_the_input_is_unchanged():
         (X, np.full(len(X), 2.5), {}, "y is constant, 2.5"),
         (X, np.zeros(len(X)), {}, "y is constant"),
         (X, np.where(np.arange(len(X)) == 6, np.nan, Y), {}, r"y\[6\] is nan.*run failed"),
+        (X, np.where(np.arange(len(X)) == 6, np.inf, Y), {}, r"y\[6\] is inf"),
+        (X, np.full(len(X), np.nan), {}, r"y\[0\] is nan, as are 20 more"),
+        ({"a": ["low", "mid", "high"]}, [1, 2, 3], {}, "3 labels for factor 'a'"),
         (X, Y[1:], {}, "one number per run"),
         (X[1:], Y[1:], {}, "not a fold-over: row .* has no mirror"),
         (X[1:], Y[1:], {"method": "contrast"}, "not a fold-over"),
@@ -102,3 +105,54 @@ def test_the_result_pickles_and_the_input_is_unchanged():
 def test_explains_what_it_cannot_analyse(design, y, options, message):
     with pytest.raises(ValueError, match=message):
         ef.sensitivity(design, y, **options)
+
+
+def test_a_series_is_matched_to_a_frame_by_its_index():
+    frame, y = pd.DataFrame(X, columns=NAMES), pd.Series(Y)
+    expected = ef.sensitivity(X, Y).total
+    for runs, response in ((frame, y.sort_values()), (frame[::-1], y), (frame, y[::-1].to_frame())):
+        result = ef.sensitivity(runs, response)
+        np.testing.assert_allclose(result.total, expected)
+        assert "by its index" in result.notes[-1]
+    named = frame.set_axis([f"run {k}" for k in range(len(X))])
+    np.testing.assert_allclose(ef.sensitivity(named, y).total, expected)
+    with pytest.raises(ValueError, match="cannot be matched"):
+        ef.sensitivity(named, y.set_axis(range(1, len(X) + 1)))
+
+
+@pytest.mark.parametrize("row", [*range(11), *range(12, 23), 24])
+def test_the_other_pairs_are_analysed_if_a_run_fails(row):
+    x = ef.definitive_screening(11)
+    y = 3 * x[:, 4] + x[:, 1] + 2 * x[:, 4] * x[:, 7]
+    whole = ef.sensitivity(x, y)
+    y[row] = np.nan
+    result = ef.sensitivity(x, y)
+    np.testing.assert_allclose(result.total, whole.total, atol=1e-9)
+    assert (result.active.tolist(), result.failed.tolist()) == ([4, 7, 1], [row])
+    assert f"1 of 25 runs failed. The analysis uses the {23 + (row == 24)} runs" in str(result)
+    with pytest.raises(ValueError, match="contrast method needs every run"):
+        ef.sensitivity(x, y, method="contrast")
+
+
+def test_a_failed_run_is_asked_for_if_the_others_confound_two_slopes():
+    x = ef.definitive_screening(11)
+    with pytest.raises(ValueError, match=r"y\[11\] is nan.*too few to tell the factors apart"):
+        ef.sensitivity(x, np.where(np.arange(25) == 11, np.nan, x[:, 0]))
+
+
+def test_a_failed_run_that_was_repeated_costs_nothing():
+    result = ef.sensitivity(np.vstack([X, X[6]]), np.r_[Y[:6], np.nan, Y[7:], Y[6]])
+    np.testing.assert_allclose(result.total, ef.sensitivity(X, Y).total)
+
+
+def test_categories_come_as_codes_or_labels_and_vary_as_two_values():
+    x = ef.definitive_screening(6, categorical=2)
+    y = 3 * x[:, 0] + x[:, 6] + 2 * x[:, 0] * x[:, 6]
+    columns = dict(zip(NAMES, x.T, strict=False)) | {"g": np.where(x[:, 6] > 0, "tin", "zinc")}
+    variances = np.array([9 / 3, 1, 4 / 3])
+    for runs in (x, columns, pd.DataFrame(columns)):
+        result = ef.sensitivity(runs, y)
+        assert result.active.tolist() == [0, 6]
+        found = [result.linear[0], result.linear[6], result.interaction[0, 6]]
+        np.testing.assert_allclose(found, variances / variances.sum())
+    assert ef.sensitivity(x, y, method="contrast").active[:2].tolist() == [0, 6]

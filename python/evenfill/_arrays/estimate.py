@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from evenfill import _args
 from evenfill._arrays import neighbors, regression
 from evenfill._arrays.structure import find_structure
+from evenfill._named import aligned
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def estimate_mean(
         A whole sample from `lhs` or `oa_sample`, in the unit cube and in any order. Only random
         placement makes the mean unbiased.
     y : array_like, shape (n,)
-        The response at each point.
+        The response at each point. A series is matched to a data frame by its index.
     strength : {1, 2}
         The strength of the points, which is checked. Use 2 for a higher one.
     q : int or sequence of int, optional
@@ -103,6 +104,7 @@ def estimate_mean(
     >>> low < 1 / 8 < high < low + 0.02
     True
     """
+    y, _ = aligned("points", points, y)
     points = _args.points("points", points, unit=True)
     values = _args.floats("y", y)
     n = len(points)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from evenfill import _args
-from evenfill._named import table
+from evenfill._named import aligned, own_names, printable, table
 from evenfill._screening import contrast, foldover, forward
 from evenfill._screening.result import Sensitivity
-from evenfill._types import Floats
+from evenfill._types import Floats, Ints
 
 MAX_FACTORS = 1_000
 MAX_RUNS = 10_000
@@ -33,13 +34,17 @@ def sensitivity(
     design : array_like of shape (n, d), data frame or mapping of columns
         The runs, in any order, coded or in the factors' own units. Each column's lowest, middle
         and highest value count as -1, 0 and +1, and every run needs its mirror image. Runs may be
-        repeated. At most 10,000 runs of 1,000 factors.
+        repeated. A column with two labels, or with two values beside columns with three, is a
+        category. At most 10,000 runs of 1,000 factors.
     y : array_like of shape (n,)
-        The response of each run.
+        The response of each run, and NaN for one that failed: the other mirrored pairs are
+        analysed if they suffice. A series is matched to a data frame by its index.
     method : {"forward", "contrast"}
         ``"forward"`` takes the linear effects from the differences of mirrored runs, and selects
-        quadratics and interactions for their means. Its indices are shares of the fitted model's
-        variance, with the factors uniform. ``"contrast"`` is the published method: each term's
+        quadratics and interactions for their means. It then checks the active factors against
+        terms of higher order. Its indices are shares of the fitted model's variance, with the
+        factors uniform.
+        ``"contrast"`` is the published method: each term's
         share of the total sum of squares is ``contrast**2 / sum(weight**2)``.
     alpha : float
         For ``"forward"``, the chance that noise alone makes some term of a kind (linear,
@@ -69,19 +74,39 @@ def sensitivity(
     _args.choice("method", method, ("forward", "contrast"))
     alpha = _args.real("alpha", alpha, low=0, high=1, positive=method == "forward")
     runs, labels = _runs(design, names)
-    response, rounding = _response(y, len(runs))
+    y, reordered = aligned("design", design, y)
+    values = _response(y, len(runs))
     coded = foldover.code(runs, labels)
     varied = np.flatnonzero(coded.any(axis=0))
     if not len(varied):
         raise ValueError("design varies no factor; use the runs of definitive_screening(d)")
-    coded = coded[:, varied]
-    halves = foldover.split(coded, response, [labels[k] for k in varied])
+    coded, varied_labels = coded[:, varied], [labels[k] for k in varied]
+    failed = np.flatnonzero(np.isnan(values)).astype(np.int64)
+    kept = foldover.paired(coded, ~np.isnan(values), varied_labels)
+    if len(failed) and (method == "contrast" or kept.sum() < 2 * len(varied)):
+        raise _too_few(failed, method)
+    response, rounding = _standardised(values[kept])
 
     if method == "forward":
-        fit = forward.analyse(halves, float(response @ response), alpha, rounding)
+        halves = foldover.split(coded[kept], response)
+        try:
+            fit = forward.analyse(
+                halves,
+                varied_labels,
+                _variances(coded),
+                float(response @ response),
+                alpha,
+                rounding,
+            )
+        except forward.AliasedError as error:
+            raise (_too_few(failed, method) if len(failed) else ValueError(*error.args)) from None
         shares, notes = (fit.linear, fit.quadratic, fit.interaction), fit.notes
     else:
         shares, notes = contrast.shares(coded, response, alpha), ()
+    if len(failed):
+        notes += (_left_out(len(failed), coded, kept, varied_labels),)
+    if reordered:
+        notes += ("y was matched to the runs by its index, which is in another order.",)
     d = len(labels)
     linear, quadratic, interaction = np.zeros(d), np.zeros(d), np.zeros((d, d))
     linear[varied], quadratic[varied], interaction[np.ix_(varied, varied)] = shares
@@ -89,10 +114,17 @@ def sensitivity(
     active = varied[fit.active if method == "forward" else total[varied] >= alpha]
     # Rounded, so that factors of equal strength stay in the order of their columns.
     active = active[np.argsort(-total[active].round(12), kind="stable")].astype(np.int64)
-    return Sensitivity(total, linear, quadratic, interaction, active, labels, method, alpha, notes)
+    return Sensitivity(
+        total, linear, quadratic, interaction, active, labels, method, alpha, notes, failed
+    )
 
 
 def _runs(design: Any, names: Iterable[str] | None) -> tuple[Floats, tuple[str, ...]]:
+    if isinstance(design, Mapping):
+        design = {key: _numbered(key, column) for key, column in design.items()}
+    elif hasattr(design, "iloc") and design.ndim == 2:
+        names = own_names(design) if names is None else names
+        design = np.array([_numbered(*item) for item in design.items()]).T
     runs, labels = table("design", design, names)
     n, d = runs.shape
     if n > MAX_RUNS or d > MAX_FACTORS:
@@ -105,27 +137,72 @@ def _runs(design: Any, names: Iterable[str] | None) -> tuple[Floats, tuple[str, 
     return runs, labels
 
 
-def _response(y: Any, n: int) -> tuple[Floats, float]:
-    """`y` centred and scaled, and its rounding error on that scale."""
-    try:
-        values = _args.floats("y", y)
-    except ValueError as error:
-        if "finite" not in str(error):
-            raise
+def _numbered(name: object, column: Any) -> Any:
+    """A column of two labels as 0 and 1; any other as it is."""
+    cells = np.asarray(column)
+    if (
+        cells.ndim != 1
+        or cells.dtype.kind not in "OU"
+        or not all(isinstance(c, str) for c in cells)
+    ):
+        return cells
+    if cells.dtype.kind == "O":
+        with contextlib.suppress(ValueError):
+            return cells.astype(np.float64)
+    found, numbers = np.unique(cells.astype(str), return_inverse=True)
+    if len(found) > 2:
         raise ValueError(
-            f"{error}. If that run failed, repeat it: the analysis needs both runs of every "
-            "mirrored pair"
-        ) from None
+            f"design has {len(found)} labels for factor {name!r}, {_args.show(found.tolist())}, "
+            "but a category in a screening design has two; give three levels as numbers"
+        )
+    return numbers
+
+
+def _response(y: Any, n: int) -> Floats:
+    values = _args.floats("y", y, nan=True)
     if values.shape not in ((n,), (n, 1)):
         raise ValueError(
             f"y has shape {values.shape}, but design has {n} runs; give one number per run, "
             "and one response at a time"
         )
-    scaled = values.ravel() / (np.abs(values).max() or 1.0)
+    return values.ravel()
+
+
+def _standardised(values: Floats) -> tuple[Floats, float]:
+    """The response centred and scaled, and its rounding error on that scale."""
+    scaled = values / (np.abs(values).max() or 1.0)
     resolution = 4 * float(np.finfo(np.float64).eps)
     if np.ptp(scaled) <= resolution:
         raise ValueError(
-            f"y is constant, {values.flat[0]:g} in every run, so no factor has an effect to "
+            f"y is constant, {values[0]:g} in every run, so no factor has an effect to "
             "measure; check that the runs reached the simulator, or widen the factors' ranges"
         )
     return scaled - scaled.mean(), max(1e-9 * float(scaled.std()), resolution)
+
+
+def _too_few(failed: Ints, method: str) -> ValueError:
+    others = f", as are {len(failed) - 1} more" if len(failed) > 1 else ""
+    cause = (
+        "the contrast method needs every run, unlike the forward one"
+        if method == "contrast"
+        else "the mirrored pairs that are whole are too few to tell the factors apart"
+    )
+    return ValueError(f"y[{failed[0]}] is nan{others}. If that run failed, repeat it: {cause}")
+
+
+def _left_out(failed: int, coded: Floats, kept: NDArray[np.bool_], names: list[str]) -> str:
+    note = (
+        f"{failed} of {len(kept)} runs failed. The analysis uses the {kept.sum()} runs whose "
+        "mirror image has a response too."
+    )
+    blind = np.flatnonzero(coded[kept].all(axis=0) & ~coded.all(axis=0))
+    if len(blind):
+        listed = ", ".join(printable(names[k]) for k in blind)
+        note += f" None of them is at the middle of {listed}, whose quadratic cannot be seen."
+    return note
+
+
+def _variances(coded: Floats) -> Floats:
+    """Of each coded factor: 1/3 if it is uniform on [-1, 1], and 1 for a category."""
+    two_levels = coded.all(axis=0)
+    return np.where(two_levels & ~two_levels.all(), 1, 1 / 3)

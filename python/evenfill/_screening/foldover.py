@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evenfill._types import Floats
 
@@ -52,7 +53,19 @@ def _code_column(column: Floats, name: str) -> Floats:
     return np.array(codes)[np.searchsorted(values, column)]
 
 
-def split(coded: Floats, y: Floats, names: Sequence[str]) -> Halves:
+def paired(coded: Floats, usable: NDArray[np.bool_], names: Sequence[str]) -> NDArray[np.bool_]:
+    """The `usable` runs that have a usable mirror image. Every run must have some mirror image."""
+    levels = coded.astype(np.int8)
+    mirrors = [row.tobytes() for row in -levels]
+    planned = {row.tobytes() for row in levels}
+    for row, mirror in enumerate(mirrors):
+        if mirror not in planned:
+            raise ValueError(_no_mirror(coded, row, names))
+    done = {row.tobytes() for row in levels[usable]}
+    return usable & np.array([mirror in done for mirror in mirrors])
+
+
+def split(coded: Floats, y: Floats) -> Halves:
     """Pair each run with its mirror image. Repeated runs are averaged."""
     groups: dict[bytes, list[int]] = {}
     levels = coded.astype(np.int8)
@@ -63,9 +76,7 @@ def split(coded: Floats, y: Floats, names: Sequence[str]) -> Halves:
     for key in sorted(groups):
         runs = groups[key]
         mirror_key = (-levels[runs[0]]).tobytes()
-        mirror = groups.get(mirror_key)
-        if mirror is None:
-            raise ValueError(_no_mirror(coded, runs[0], names))
+        mirror = groups[mirror_key]
         if key <= mirror_key:
             here, there = y[runs].mean(), y[mirror].mean()
             first.append(runs[0])
@@ -89,5 +100,8 @@ def _no_mirror(coded: Floats, row: int, names: Sequence[str]) -> str:
     )
     lopsided = np.flatnonzero((coded != 0).all(axis=0) & (coded.sum(axis=0) != 0))
     if len(lopsided) and (coded == 0).any():
-        message += f" (factor {names[lopsided[0]]!r} has two levels, and needs a middle one)"
+        message += (
+            f" (factor {names[lopsided[0]]!r} has two levels, but not in equally many runs; plan "
+            "for it as a two-level category)"
+        )
     return message

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill._screening import curvature, floor
+from evenfill._named import printable
+from evenfill._screening import curvature, floor, subsets
 from evenfill._screening.floor import Noise
 from evenfill._screening.foldover import Halves
 from evenfill._types import Floats
@@ -17,6 +18,8 @@ _PARENT = 0.1
 """A factor whose linear effect is this share of the largest is a likely part of other terms."""
 
 _POOR_FIT = 0.05
+_NOTABLE = 0.05
+"""A factor with this share is pointed out even if it is not active."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,18 @@ class Fit:
     notes: tuple[str, ...]
 
 
-def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
+class AliasedError(ValueError):
+    """The runs do not determine every linear effect."""
+
+
+def analyse(
+    halves: Halves,
+    names: Sequence[str],
+    variances: Floats,
+    total: float,
+    alpha: float,
+    rounding: float,
+) -> Fit:
     """`total` is the sum of squares of y, and `rounding` the least noise to assume in a run."""
     d = halves.rows.shape[1]
     slopes, errors, spare = _linear_effects(halves)
@@ -55,27 +69,60 @@ def analyse(halves: Halves, total: float, alpha: float, rounding: float) -> Fit:
     curved = _prune(halves, curved, noise, margin * float(errors.min()), alpha)
     active[curved.first] = active[curved.second] = True
 
+    slopes = np.where(sizes > rounding, slopes, 0.0)
+    linear, quadratic, interaction = _shares(variances, slopes, curved)
+    # An exact fit with slopes and curvature to spare leaves nothing for higher orders.
+    exact = (
+        (spare.df or not active.all())
+        and not slopes[~active].any()
+        and spare.squares + curved.squares <= len(halves.rows) * rounding**2
+        and len(curved.first) < curved.df
+    )
+    if not exact and len(halves.rows) <= subsets.MAX_PAIRS:
+        totals = linear + quadratic + interaction.sum(axis=1)
+        revised = subsets.revise(halves, active, curved, totals, linear, alpha)
+        if (revised != active).any():
+            active, curved = revised, _within(halves, revised, alpha, rounding)
+            linear, quadratic, interaction = _shares(variances, slopes, curved)
+
     notes = tuple(_doubts(curved, (spare.squares + curved.squares) / total))
     if not spare.df and not active.any():
         notes += (
             "No run is spare, so curvature counts as noise. If the simulator has none, go by the "
             "ranking, or repeat the centre run to show it.",
         )
+    elif notable := [printable(names[k]) for k in np.flatnonzero(~active & (linear >= _NOTABLE))]:
+        notes += (
+            f"Not active, but with {_NOTABLE:.0%} or more each: {', '.join(notable)}. These runs "
+            "cannot tell that from noise. If the simulator has none, keep them.",
+        )
+    return Fit(linear, quadratic, interaction, active, notes)
 
-    # For x uniform on [-1, 1]: var(x) = 1/3, var(x^2) = 4/45 and var(x x') = 1/9.
-    second_order = np.zeros((d, d))
+
+def _within(
+    halves: Halves, active: NDArray[np.bool_], alpha: float, rounding: float
+) -> curvature.Curvature:
+    """The curvature, selected among the terms of the `active` factors alone."""
+    columns = np.flatnonzero(active)
+    if not len(columns):
+        return curvature.fit(halves, columns, columns)
+    narrowed = replace(halves, rows=halves.rows[:, columns])
+    found = curvature.select(narrowed, active[columns], alpha, rounding)
+    return replace(found, first=columns[found.first], second=columns[found.second])
+
+
+def _shares(
+    variances: Floats, slopes: Floats, curved: curvature.Curvature
+) -> tuple[Floats, Floats, Floats]:
+    """The linear, quadratic and interaction shares of the model's variance."""
+    # For x uniform on [-1, 1], var(x^2) = 4/45.
+    second_order = np.zeros((len(slopes), len(slopes)))
     second_order[curved.first, curved.second] = curved.coefficients**2
-    linear = np.where(sizes > rounding, slopes**2 / 3, 0.0)
+    linear = slopes**2 * variances
     quadratic = np.diag(second_order) * 4 / 45
-    interaction = np.triu(second_order, 1) / 9
-    variance = linear.sum() + quadratic.sum() + interaction.sum() or 1.0
-    return Fit(
-        linear / variance,
-        quadratic / variance,
-        (interaction + interaction.T) / variance,
-        active,
-        notes,
-    )
+    interaction = np.triu(second_order, 1) * variances * variances[:, None]
+    whole = linear.sum() + quadratic.sum() + interaction.sum() or 1.0
+    return linear / whole, quadratic / whole, (interaction + interaction.T) / whole
 
 
 def _doubts(curved: curvature.Curvature, unexplained: float) -> Iterator[str]:
@@ -102,7 +149,7 @@ def _linear_effects(halves: Halves) -> tuple[Floats, Floats, Noise]:
     elif np.linalg.matrix_rank(gram, hermitian=True) == d:
         inverse = np.linalg.inv(gram).astype(np.float64)
     else:
-        raise ValueError(
+        raise AliasedError(
             f"design cannot tell the linear effects of its {d} factors apart: it has too few "
             "runs, or columns that depend on each other; use the runs of definitive_screening(d)"
         )

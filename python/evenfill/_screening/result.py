@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class Sensitivity:
         The level of the analysis.
     notes : tuple of str
         Reasons to doubt the result, if any. The table ends with them.
+    failed : ndarray of int64
+        The rows whose y is NaN.
     """
 
     total: Floats
@@ -47,6 +49,11 @@ class Sensitivity:
     method: str
     alpha: float
     notes: tuple[str, ...]
+    failed: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # Version 0.1.0 had no `failed`.
+        vars(self).update({"failed": np.empty(0, np.int64), **state})
 
     def __repr__(self) -> str:
         order = ranking(self)
