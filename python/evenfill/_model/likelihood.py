@@ -16,9 +16,12 @@ from evenfill._types import Floats
 _JITTER = 1e-12
 """What is added to the diagonal, as a share of its mean, so that it can be factored."""
 
-_SETTLED = 1e-3
+_SETTLED = 0.005
 """The gain in log likelihood per run, over two steps, at which the search ends."""
 
+_RADIUS=1.5
+_PER=8
+_ROUGHLY=0.05
 _PART = 400
 """A step costs n³, so many runs take most of their steps on this many."""
 
@@ -54,6 +57,8 @@ class Likelihood:
         self._members = np.eye(layout.size)[layout.term_groups]
 
     def __call__(self, theta: Floats) -> tuple[float, Floats, Floats]:
+        from scipy.spatial.distance import pdist, squareform
+
         data, layout = self._data, self._layout
         kernel, warp, noise = unpack(theta, layout, data)
         z = warp.forward(data.s)
@@ -61,8 +66,13 @@ class Likelihood:
         dz = (above - below) / 2e-4
         means, dmeans, noises = data.averaged(z), data.averaged(dz), noise / data.counts
 
-        squares = kernel.squares(data.x, data.x)
-        smooth, rough, slope = kernel.parts(squares, slope=True)
+        # Each pair once, since the exponentials are dear.
+        squares = pdist(data.x / kernel.lengths, "sqeuclidean")
+        parts = kernel.parts(squares, slope=True)
+        smooth, rough, slope, stretching = map(squareform, (*parts, squares * parts[2]))
+        np.fill_diagonal(smooth, kernel.smooth)
+        np.fill_diagonal(rough, kernel.rough)
+        del squares, parts
         terms = self._terms * np.sqrt(kernel.trend)
         covariance = terms @ terms.T
         for part in (smooth, rough, CONSTANT):
@@ -73,7 +83,7 @@ class Likelihood:
         alpha, inverse = white @ root, np.matmul(root.T, root, out=covariance)
 
         # D a and tr(K⁻¹ D), in the order of the parameters.
-        singles = smooth, rough, np.multiply(squares, slope, out=squares)
+        singles = smooth, rough, stretching
         slope += smooth
         length_products, length_traces = self._by_length(kernel, slope, inverse, alpha)
         decay = theta[2 * layout.size : SMOOTH]
@@ -131,38 +141,40 @@ class Likelihood:
 def likeliest(layout: Layout, data: Data, *, plain: bool) -> tuple[Parameters, float]:
     """The parameters, and how many of them the runs rather than the prior decided."""
     belief = prior(layout.size, data.noisy, plain)
-    best, steps, size = belief.mean[belief.free], 60, max(_PART, 8 * layout.size)
-    if len(data.x) > 1.5 * size:
-        best, steps = _search(layout, data.part(size), belief, best, steps)[0], 12
-    best, curvature = _search(layout, data, belief, best, steps)
-    decided = len(best) - np.trace(np.linalg.solve(curvature, belief.precision))
-    return unpack(belief.whole(best), layout, data), float(decided)
+    best, size = np.zeros(belief.root.shape[1]), max(_PART, _PER * layout.size)
+    sizes = [len(data.x)]
+    while sizes[-1] >= 2 * size:
+        sizes.append(max(sizes[-1] // 3, size))
+    for size in reversed(sizes):
+        steps = 60 if size <= 1000 else 12
+        best, curvature = _search(layout, data.part(size), belief, best, steps, _SETTLED if size == sizes[0] else _ROUGHLY)
+    decided = len(best) - np.trace(np.linalg.inv(curvature))
+    return unpack(belief.mean + belief.root @ best, layout, data), float(decided)
 
 
 def _search(
-    layout: Layout, data: Data, belief: Prior, start: Floats, steps: int
+    layout: Layout, data: Data, belief: Prior, start: Floats, steps: int, settled: float
 ) -> tuple[Floats, Floats]:
-    """The free parameters at the mode of the posterior, and the curvature there."""
+    """The prior's u at the mode of the posterior, and the curvature there."""
     from scipy.optimize import minimize
 
-    likelihood, free = Likelihood(layout, data), belief.free
+    likelihood, (mean, root) = Likelihood(layout, data), belief
     history: list[float] = []
 
     @functools.cache
     def posterior(*point: float) -> tuple[float, Floats, Floats]:
-        value, gradient, curvature = likelihood(belief.whole(np.array(point)))
-        offset = point - belief.mean[free]
-        pull = belief.precision @ offset
-        curvature = curvature[np.ix_(free, free)] + belief.precision
-        return value + 0.5 * float(pull @ offset), gradient[free] + pull, curvature
+        u = np.array(point)
+        value, gradient, curvature = likelihood(mean + root @ u)
+        curvature = root.T @ curvature @ root + np.eye(len(u))
+        return value + 0.5 * float(u @ u), gradient @ root + u, curvature
 
     def stop_if_settled(intermediate_result: Any) -> None:
         if not history or intermediate_result.fun < history[-1]:
             history.append(intermediate_result.fun)
-        if len(history) > 2 and history[-3] - history[-1] < _SETTLED * len(data.x):
+        if len(history) > 2 and history[-3] - history[-1] < settled * len(data.x):
             raise StopIteration
 
-    options: Any = {"gtol": 0.02, "maxiter": steps, "max_trust_radius": 8}
+    options: Any = {"gtol": 0.02, "maxiter": steps, "initial_trust_radius": _RADIUS}
     best = minimize(
         lambda point: posterior(*point)[0],
         start,

@@ -14,11 +14,11 @@ import numpy as np
 from evenfill._model.data import Data
 from evenfill._model.kernel import Kernel, Layout
 from evenfill._model.warp import Warp
-from evenfill._types import Floats, Ints
+from evenfill._types import Floats
 
 SMOOTH, ROUGH, STRETCH, NOISE, BEND = range(-5, 0)
 
-_BY_FACTOR = [(0.3, 1.0, 1.5), (-5.0, 2.0, 2.0), (-1.5, 1.0, 1.0)]
+_BY_FACTOR = [(0.5, 1.0, 2.0), (-7.0, 3.0, 2.5), (-1.5, 1.0, 1.0)]
 """Normal priors: the mean, the deviation that all factors share, and each one's own."""
 _SINGLE = [(0.0, 3.0), (-1.0, 3.0), (0.5, 0.7), (-5.0, 4.0), (0.0, 1.5)]
 """Normal priors: the mean and the deviation."""
@@ -48,17 +48,10 @@ def unpack(theta: Floats, layout: Layout, data: Data) -> Parameters:
 
 
 class Prior(NamedTuple):
-    """A weak normal prior on the `free` entries. The others stay at their mean."""
+    """A weak normal prior: `mean + root @ u`, for a standard normal u."""
 
     mean: Floats
-    free: Ints
-    precision: Floats
-
-    def whole(self, point: Floats) -> Floats:
-        """The vector whose free entries are `point`."""
-        theta = self.mean.copy()
-        theta[self.free] = point
-        return theta
+    root: Floats
 
 
 def prior(size: int, noisy: bool, plain: bool) -> Prior:
@@ -76,5 +69,4 @@ def prior(size: int, noisy: bool, plain: bool) -> Prior:
     if plain:
         varies[size:ROUGH] = varies[[STRETCH, BEND]] = False
         mean[size:ROUGH], mean[STRETCH] = _OFF, 0
-    free = np.flatnonzero(varies)
-    return Prior(mean, free, np.linalg.inv(covariance[np.ix_(free, free)]))
+    return Prior(mean, np.linalg.cholesky(covariance)[:, varies])

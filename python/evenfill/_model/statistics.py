@@ -70,12 +70,12 @@ class Distribution:
 
     def __init__(self, process: Process, domain: Domain, inflation: float) -> None:
         generator = np.random.default_rng(0)
-        size = _points(process, 1, 2**14)
+        size = _points(process, 1, 2**13)
         self._means = []
         for _ in range(_REPLICATES):
             x = domain.at(domain.sample(size, generator))
             self._means.append(process.warp.backward(process.mean(x)))
-        self._drawn = _Draws(process, inflation, generator)(x[: 2**13])
+        self._drawn = _Draws(process, inflation, generator)(x)
 
     def estimate(self, statistic: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         """Of a statistic that works along the last axis."""
@@ -88,7 +88,7 @@ def sobol_indices(process: Process, domain: Domain, inflation: float) -> tuple[F
     """The first and the total indices, (2, d), and their draws."""
     generator = np.random.default_rng(0)
     d = len(domain.space)
-    size = _points(process, d + 2, 2**11)
+    size = _points(process, d + 2, 2**10)
 
     def indices(response: Callable[[Floats], Floats], a: Floats, b: Floats) -> Floats:
         """By the estimators of Saltelli and others (2010), and of Jansen (1999)."""
