@@ -53,7 +53,9 @@ def chaos(points: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     result = algorithm.getResult()
     values = np.array(result.getMetaModel()(worth.sobol(2**13, d, 1001)))
     shares = ot.FunctionalChaosSobolIndices(result)
-    indices = [[get(k) for k in range(d)] for get in (shares.getSobolIndex, shares.getSobolTotalIndex)]
+    indices = [
+        [get(k) for k in range(d)] for get in (shares.getSobolIndex, shares.getSobolTotalIndex)
+    ]
     return np.quantile(values, [0.05, 0.95]), np.nan_to_num(indices)
 
 
@@ -125,7 +127,9 @@ def tables(title: str, responses: Sequence[Response], seeds: int) -> list[Table]
     means = gmean(errors)
     accuracy.add("geometric mean", None, *(f"{e:.2g}" for e in means))
     ratios = at_most(means[0] / means[1], 0.65, ".2f"), at_most(means[2] / means[4], 0.5, ".2f")
-    accuracy.add("ours over it", None, None, ratios[0], None, f"{means[2] / means[3]:.2f}", ratios[1])
+    accuracy.add(
+        "ours over it", None, None, ratios[0], None, f"{means[2] / means[3]:.2f}", ratios[1]
+    )
     *kinds, predictions = (f"{share:.2f}" for share in np.mean(covered, axis=0))
     every = float(np.average(np.array(covered)[:, :-1], weights=counts))
     bound = Target(every, "≥", 0.8, ".2f") if every < 0.9 else Target(every, "≤", 0.98, ".2f")

@@ -21,10 +21,9 @@ def space_of(runs: Any, space: Any) -> Space:
     if space is not None:
         return space if isinstance(space, Space) else Space(space)
     if isinstance(runs, Design):
-        own: Space | None = getattr(runs, "space", None)
-        if own is None:
+        if runs.space is None:
             raise ValueError("runs was stored without its space; pass that as space=")
-        return own
+        return runs.space
     columns = named_columns("runs", runs)
     try:
         table = runs if columns is None else np.transpose([columns[name] for name in columns])

@@ -19,9 +19,6 @@ _JITTER = 1e-12
 _SETTLED = 0.005
 """The gain in log likelihood per run, over two steps, at which the search ends."""
 
-_RADIUS=1.5
-_PER=8
-_ROUGHLY=0.05
 _PART = 400
 """A step costs n³, so many runs take most of their steps on this many."""
 
@@ -141,19 +138,16 @@ class Likelihood:
 def likeliest(layout: Layout, data: Data, *, plain: bool) -> tuple[Parameters, float]:
     """The parameters, and how many of them the runs rather than the prior decided."""
     belief = prior(layout.size, data.noisy, plain)
-    best, size = np.zeros(belief.root.shape[1]), max(_PART, _PER * layout.size)
-    sizes = [len(data.x)]
-    while sizes[-1] >= 2 * size:
-        sizes.append(max(sizes[-1] // 3, size))
-    for size in reversed(sizes):
-        steps = 60 if size <= 1000 else 12
-        best, curvature = _search(layout, data.part(size), belief, best, steps, _SETTLED if size == sizes[0] else _ROUGHLY)
+    best, steps, size = np.zeros(belief.root.shape[1]), 60, max(_PART, 8 * layout.size)
+    if len(data.x) >= 2 * size:
+        best, steps = _search(layout, data.part(size), belief, best, steps)[0], 12
+    best, curvature = _search(layout, data, belief, best, steps)
     decided = len(best) - np.trace(np.linalg.inv(curvature))
     return unpack(belief.mean + belief.root @ best, layout, data), float(decided)
 
 
 def _search(
-    layout: Layout, data: Data, belief: Prior, start: Floats, steps: int, settled: float
+    layout: Layout, data: Data, belief: Prior, start: Floats, steps: int
 ) -> tuple[Floats, Floats]:
     """The prior's u at the mode of the posterior, and the curvature there."""
     from scipy.optimize import minimize
@@ -171,11 +165,11 @@ def _search(
     def stop_if_settled(intermediate_result: Any) -> None:
         if not history or intermediate_result.fun < history[-1]:
             history.append(intermediate_result.fun)
-        if len(history) > 2 and history[-3] - history[-1] < settled * len(data.x):
+        if len(history) > 2 and history[-3] - history[-1] < _SETTLED * len(data.x):
             raise StopIteration
 
-    options: Any = {"gtol": 0.02, "maxiter": steps, "initial_trust_radius": _RADIUS}
-    best = minimize(
+    options: Any = {"gtol": 0.02, "maxiter": steps, "initial_trust_radius": 1.5}
+    best = minimize(  # type: ignore[call-overload]  # The stubs lack this form of callback.
         lambda point: posterior(*point)[0],
         start,
         method="trust-exact",

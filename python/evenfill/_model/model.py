@@ -11,7 +11,7 @@ import numpy as np
 from evenfill import _args
 from evenfill._model import forms
 from evenfill._model.data import Data, places
-from evenfill._model.domain import MAX_FACTORS, Domain
+from evenfill._model.domain import Domain, read
 from evenfill._model.process import Process
 from evenfill._model.results import Estimate, SobolIndices
 from evenfill._model.statistics import Distribution, sobol_indices
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 MAX_RUNS = 4000
+MAX_FACTORS = 200
 POOR = 0.3
 """The error above which a fit is called poor: it leaves 9% of the variance unexplained."""
 
@@ -68,7 +69,7 @@ def fit(
     responses = _responses(y)
     space = forms.space_of(runs, space)
     _args.count("the number of factors", len(space), high=MAX_FACTORS)
-    values = space._read("runs", runs)[0]
+    values = read("runs", runs, space)
     if len(responses) != len(values):
         raise ValueError(f"y has {len(responses)} values; give {len(values)}, one per run")
     return Model(Domain(space, values), values, responses, noise, forms.form_of(runs))
@@ -160,6 +161,9 @@ class Model:
             )
         return tuple(notes)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("_plain", "_distribution")}
+
     def __repr__(self) -> str:
         title = (
             f"Model of {len(self._y)} runs x {len(self.names)} factors, "
@@ -177,7 +181,9 @@ class Model:
         With `std`, a pair: the responses, and their standard errors, which leave out any noise.
         """
         std = _args.flag("std", std)
-        process, x = self._process, self._read("runs", runs)
+        values = read("runs", runs, self._domain.space)
+        self._domain.check_reach("runs", values)
+        process, x = self._process, self._domain.coordinates(values)
         z = process.mean(x)
         y = self._in_units(process.warp.backward(z))
         if not std:
@@ -240,9 +246,10 @@ class Model:
         The new runs alone, in the form of the runs that `fit` was given.
         """
         n, generator = _args.count("n", n, high=MAX_SUGGESTED), _args.generator(rng)
-        waiting = self._failed[:0] if pending is None else self._read("pending", pending)
-        _args.count("the number of pending runs", len(waiting), high=MAX_RUNS)
         space = self._domain.space
+        waiting = read("pending", [] if pending is None else pending, space)
+        _args.count("the number of pending runs", len(waiting), high=MAX_RUNS)
+        waiting = self._domain.coordinates(waiting)
         values = np.empty((0, len(space)))
         if n:
             values = next_runs(self._plain, self._domain, n, self._failed, waiting, generator)
@@ -256,9 +263,6 @@ class Model:
     @cached_property
     def _distribution(self) -> Distribution:
         return Distribution(self._process, self._domain, self._inflation)
-
-    def _read(self, name: str, runs: Any) -> Floats:
-        return self._domain.coordinates(self._domain.space._read(name, runs)[0])
 
     def _in_units(self, s: Floats) -> Floats:
         y: Floats = self._low + s * self._half + s * self._half

@@ -48,15 +48,17 @@ class _Draws:
 
 
 def _combined(
-    value: Floats, replicates: Floats, drawn: Floats, generator: np.random.Generator
+    value: Floats, replicates: Floats, drawn: Floats, widening: float, resolution: float
 ) -> tuple[Floats, Floats]:
     """An estimate and its draws, from the statistic of the mean and of the `_Draws`."""
+    generator = np.random.default_rng(0)
     changes = drawn[1:] - drawn[0]
-    bias = np.median(changes, axis=0)
-    shares = generator.uniform(0, 1, (len(changes),) + (1,) * value.ndim)
+    bias, shape = np.median(changes, axis=0), (len(changes),) + (1,) * value.ndim
     stderr = replicates.std(axis=0, ddof=1) / np.sqrt(_REPLICATES)
-    integration = stderr * generator.standard_t(_REPLICATES - 1, shares.shape)
-    return value + bias, value + changes - shares * bias + integration
+    integration = np.hypot(stderr, resolution) * generator.standard_t(_REPLICATES - 1, shape)
+    # The bias rests on what the process makes up between the runs, so any part of it may be real.
+    spread = widening * (changes - bias) + bias * generator.random(shape)
+    return value + bias, value + spread + integration
 
 
 def _points(process: Process, copies: int, most: int) -> int:
@@ -81,7 +83,7 @@ class Distribution:
         """Of a statistic that works along the last axis."""
         value = np.asarray(statistic(np.concatenate(self._means)))
         replicates = np.array([statistic(values) for values in self._means])
-        return _combined(value, replicates, statistic(self._drawn), np.random.default_rng(0))
+        return _combined(value, replicates, statistic(self._drawn), 2.0, 1e-6)
 
 
 def sobol_indices(process: Process, domain: Domain, inflation: float) -> tuple[Floats, Floats]:
@@ -108,5 +110,5 @@ def sobol_indices(process: Process, domain: Domain, inflation: float) -> tuple[F
         a, b = map(domain.at, np.hsplit(sobol(size, 2 * d, rng=generator), 2))
         replicate[:] = indices(lambda x: process.warp.backward(process.mean(x))[None], a, b)[0]
     drawn = indices(_Draws(process, inflation, generator), a, b)
-    value, draws = _combined(replicates.mean(axis=0), replicates, drawn, generator)
+    value, draws = _combined(replicates.mean(axis=0), replicates, drawn, 1.3, 5e-5)
     return np.clip(value, 0, 1), np.clip(draws, 0, 1)

@@ -41,7 +41,7 @@ def next_runs(
     old = set(places(np.vstack([done, failed, pending])))
     wanted = max(_CANDIDATES, 4 * n)
     for size in (wanted, 8 * wanted, 32 * wanted):
-        values = domain.candidates(size, generator)
+        values = domain.candidates(size, generator, 2 * n + 16)
         x = domain.coordinates(values)
         new = {key: row for row, key in enumerate(places(x)) if key not in old}
         rows = np.array(list(new.values()), np.intp)
@@ -50,7 +50,7 @@ def next_runs(
             break
     if len(rows) < n:
         raise ValueError(
-            f"n is {n}, but the space has only {len(rows)} runs left that are new"
+            f"n is {n}, but only {len(rows)} feasible runs could be found that are new"
             + (" and not close to a failed one" if len(failed) else "")
             + "; ask for fewer"
         )
@@ -74,7 +74,9 @@ def _doomed(x: Floats, done: Floats, failed: Floats, radius: float) -> NDArray[n
 
     if not len(failed):
         return np.zeros(len(x), np.bool_)
-    return np.less(cdist(x, failed).min(axis=1), np.maximum(cdist(x, done).min(axis=1), radius))
+    reach = np.maximum(cdist(x, done).min(axis=1), radius)
+    doomed: NDArray[np.bool_] = cdist(x, failed).min(axis=1) < reach
+    return doomed
 
 
 def _greedy(

@@ -1,0 +1,74 @@
+"""How the values of one factor become coordinates of the process."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from evenfill._factors.factor import Factor, share
+from evenfill._model.kernel import DEGREE
+from evenfill._types import Floats
+
+TAIL = 5e-4
+"""The probability that is left outside an open end of a factor's range."""
+
+_HEAVY = 12
+"""A range of more interquartile ranges than this has heavy tails. A normal one has 5."""
+
+_Scale = Literal["linear", "log", "normal score"]
+
+
+@dataclass(frozen=True)
+class Categories:
+    """A column per category. Any two are as far apart as the ends of a range."""
+
+    degrees: list[int]
+
+    def __call__(self, values: Floats) -> Floats:
+        count = len(self.degrees)
+        x: Floats = ((values[:, None] == np.arange(count)) - 1 / count) / np.sqrt(2)
+        return x
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """One column, from -0.5 at `low` to 0.5 at `high`."""
+
+    degrees: list[int]
+    factor: Factor
+    scale: _Scale
+    low: float
+    high: float
+
+    def __call__(self, values: Floats) -> Floats:
+        x = share(self.low, self.high, _scaled(self.factor, self.scale, values)) - 0.5
+        return np.clip(x, -1e6, 1e6)[:, None]
+
+
+def axis_of(factor: Factor, seen: Floats) -> Categories | Numbers | None:
+    """The axis that holds the values `seen`, or None for a constant."""
+    if not factor._ordered:
+        return None if factor._constant else Categories([1] * (int(factor._support[1]) + 1))
+    # A simulator is smooth in the factor's own units, not in its probabilities.
+    scale: _Scale = "log" if factor._logarithmic and (seen > 0).all() else "linear"
+    if scale == "linear" and not np.isfinite(factor._support).all():
+        low, first, third, high = factor._from_unit(np.array([TAIL, 0.25, 0.75, 1 - TAIL])) / 2
+        if (high - low) / _HEAVY > third - first > 0:
+            scale = "normal score"
+    levels = np.unique(_scaled(factor, scale, seen))
+    if len(levels) < 2:
+        # Values so rare that none was drawn.
+        levels = np.unique(_scaled(factor, scale, factor._from_unit(np.array([1e-9, 1 - 1e-9]))))
+    if len(levels) < 2:
+        return None
+    return Numbers([min(DEGREE, len(levels) - 1)], factor, scale, levels[0], levels[-1])
+
+
+def _scaled(factor: Factor, scale: _Scale, values: Floats) -> Floats:
+    from scipy.special import ndtri
+
+    if scale == "normal score":
+        return ndtri(np.clip(factor._probability(values), 1e-15, 1 - 1e-15))
+    return np.log(np.maximum(values, 1e-308)) if scale == "log" else values
