@@ -1,26 +1,17 @@
-"""The kernel, the warp and the noise that the runs make likeliest."""
+"""How likely the runs are under a kernel, a warp and a noise."""
 
 from __future__ import annotations
-
-import functools
-from typing import Any
 
 import numpy as np
 
 from evenfill._model.data import Data
 from evenfill._model.kernel import CONSTANT, Kernel, Layout
-from evenfill._model.parameters import BEND, NOISE, SMOOTH, Parameters, Prior, prior, unpack
+from evenfill._model.parameters import BEND, NOISE, SMOOTH, unpack
 from evenfill._model.warp import Warp
 from evenfill._types import Floats
 
 _JITTER = 1e-12
 """What is added to the diagonal, as a share of its mean, so that it can be factored."""
-
-_SETTLED = 0.005
-"""The gain in log likelihood per run, over two steps, at which the search ends."""
-
-_PART = 400
-"""A step costs n³, so many runs take most of their steps on this many."""
 
 
 def inverse_root(covariance: Floats, noise: Floats) -> tuple[Floats, float]:
@@ -133,49 +124,3 @@ class Likelihood:
         slope *= inverse
         traces = 2 * (slope.sum(axis=1) @ (x * x) - (x * (slope @ x)).sum(axis=0))
         return products @ self._columns, traces @ self._columns
-
-
-def likeliest(layout: Layout, data: Data, *, plain: bool) -> tuple[Parameters, float]:
-    """The parameters, and how many of them the runs rather than the prior decided."""
-    belief = prior(layout.size, data.noisy, plain)
-    best, steps, size = np.zeros(belief.root.shape[1]), 60, max(_PART, 8 * layout.size)
-    if len(data.x) >= 2 * size:
-        best, steps = _search(layout, data.part(size), belief, best, steps)[0], 12
-    best, curvature = _search(layout, data, belief, best, steps)
-    decided = len(best) - np.trace(np.linalg.inv(curvature))
-    return unpack(belief.mean + belief.root @ best, layout, data), float(decided)
-
-
-def _search(
-    layout: Layout, data: Data, belief: Prior, start: Floats, steps: int
-) -> tuple[Floats, Floats]:
-    """The prior's u at the mode of the posterior, and the curvature there."""
-    from scipy.optimize import minimize
-
-    likelihood, (mean, root) = Likelihood(layout, data), belief
-    history: list[float] = []
-
-    @functools.cache
-    def posterior(*point: float) -> tuple[float, Floats, Floats]:
-        u = np.array(point)
-        value, gradient, curvature = likelihood(mean + root @ u)
-        curvature = root.T @ curvature @ root + np.eye(len(u))
-        return value + 0.5 * float(u @ u), gradient @ root + u, curvature
-
-    def stop_if_settled(intermediate_result: Any) -> None:
-        if not history or intermediate_result.fun < history[-1]:
-            history.append(intermediate_result.fun)
-        if len(history) > 2 and history[-3] - history[-1] < _SETTLED * len(data.x):
-            raise StopIteration
-
-    options: Any = {"gtol": 0.02, "maxiter": steps, "initial_trust_radius": 1.5}
-    best = minimize(  # type: ignore[call-overload]  # The stubs lack this form of callback.
-        lambda point: posterior(*point)[0],
-        start,
-        method="trust-exact",
-        jac=lambda point: posterior(*point)[1],
-        hess=lambda point: posterior(*point)[2],
-        callback=stop_if_settled,
-        options=options,
-    ).x
-    return best, posterior(*best)[2]

@@ -133,13 +133,10 @@ class Model:
         differ = bool(np.abs(s - data.averaged(s)[place]).max() > 1e-9)
         self._process = process = Process(domain.layout, data._replace(noisy=noise or differ))
 
-        # Leaving a run out does not undo its part in the choice of the parameters.
-        self._optimism = (1 - min(process.decided / len(numbers), 0.5)) ** -1.5
         left_out = process.warp.backward(process.z - process.residuals)[place]
         self._left_out = self._in_units(left_out)
-        self.error = float(self._optimism * np.sqrt(np.mean((left_out - s) ** 2)) / (s.std() or 1))
-        self._inflation = self._optimism * np.sqrt(
-            np.mean(process.residuals**2 / process.residual_variances)
+        self.error = float(
+            process.optimism * np.sqrt(np.mean((left_out - s) ** 2)) / (s.std() or 1)
         )
         self.notes = self._notes(differ and not noise)
 
@@ -188,7 +185,7 @@ class Model:
         y = self._in_units(process.warp.backward(z))
         if not std:
             return y
-        deviation = self._inflation * np.sqrt(process.variance(x))
+        deviation = process.inflation * np.sqrt(process.variance(x))
         width = process.warp.backward(z + deviation) - process.warp.backward(z - deviation)
         return y, width * self._half
 
@@ -217,7 +214,7 @@ class Model:
                 f"Sobol indices need independent factors, and this space has {tie}: the variance "
                 "has then no unique split among them. Fit on a space of independent factors"
             )
-        values, draws = sobol_indices(self._process, self._domain, self._inflation)
+        values, draws = sobol_indices(self._process, self._domain)
         first, total = (
             {
                 name: Estimate(float(values[kind, k]), self.notes, draws[:, kind, k].copy())
@@ -252,7 +249,9 @@ class Model:
         waiting = self._domain.coordinates(waiting)
         values = np.empty((0, len(space)))
         if n:
-            values = next_runs(self._plain, self._domain, n, self._failed, waiting, generator)
+            values = next_runs(
+                self._plain, self._process, self._domain, n, self._failed, waiting, generator
+            )
         return forms.in_form(self._form, space, values)
 
     @cached_property
@@ -262,7 +261,7 @@ class Model:
 
     @cached_property
     def _distribution(self) -> Distribution:
-        return Distribution(self._process, self._domain, self._inflation)
+        return Distribution(self._process, self._domain)
 
     def _in_units(self, s: Floats) -> Floats:
         y: Floats = self._low + s * self._half + s * self._half

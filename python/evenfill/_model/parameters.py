@@ -44,7 +44,8 @@ def unpack(theta: Floats, layout: Layout, data: Data) -> Parameters:
     groups = layout.term_groups
     variances = np.exp(trend[groups] - np.logaddexp(0, -decay)[groups] * (layout.term_degrees - 1))
     kernel = Kernel(layout, np.exp(lengths)[layout.groups], smooth, rough, stretch, variances)
-    return Parameters(kernel, Warp(data.s, theta[BEND]), noise if data.noisy else 0.0)
+    noise *= data.noisy
+    return Parameters(kernel, Warp(data.s, theta[BEND], noise), noise)
 
 
 class Prior(NamedTuple):
@@ -53,8 +54,16 @@ class Prior(NamedTuple):
     mean: Floats
     root: Floats
 
+    def moved(self, longer: float, larger: float) -> Floats:
+        """The u at which all lengths are `longer` and all variances `larger` times the mean's."""
+        size, shift = (len(self.mean) + SMOOTH) // 3, np.zeros(len(self.mean))
+        shift[:size] = np.log(longer)
+        shift[size : 2 * size] = shift[[SMOOTH, ROUGH, NOISE]] = np.log(larger)
+        u: Floats = np.linalg.lstsq(self.root, shift * self.root.any(axis=1), rcond=None)[0]
+        return u
 
-def prior(size: int, noisy: bool, plain: bool) -> Prior:
+
+def prior(size: int, data: Data, plain: bool) -> Prior:
     """For `size` factors. A `plain` process has the rough part alone, and no warp."""
     by_factor, single = list(_BY_FACTOR), list(_SINGLE)
     if plain:
@@ -65,7 +74,10 @@ def prior(size: int, noisy: bool, plain: bool) -> Prior:
         block = slice(k * size, (k + 1) * size)
         covariance[block, block] = shared**2 + own**2 * np.eye(size)
     varies = np.ones(len(mean), np.bool_)
-    varies[NOISE] = noisy
+    varies[NOISE] = data.noisy
+    # Responses that pile up at a bound would make the steepest warp the likeliest.
+    ends = [np.isclose(data.averaged(data.s), end, 0, 1e-9).sum() for end in (0, 1)]
+    varies[BEND] = max(ends) <= max(2, len(data.x) / 20)
     if plain:
         varies[size:ROUGH] = varies[[STRETCH, BEND]] = False
         mean[size:ROUGH], mean[STRETCH] = _OFF, 0

@@ -2,55 +2,81 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from evenfill._blocks import blocks
 from evenfill._model.data import Data
 from evenfill._model.kernel import Layout
-from evenfill._model.likelihood import inverse_root, likeliest
+from evenfill._model.likelihood import inverse_root
+from evenfill._model.search import likeliest
 from evenfill._types import Floats
 
 
 class Process:
-    """The posterior of the warped response. `warp.backward` leads to the scale of `data.s`."""
+    """The posterior of the warped response z. `warp.backward` leads to the scale of `data.s`.
+
+    A `plain` process is Matérn 5/2 alone, with no trend and no warp.
+
+    Attributes
+    ----------
+    residuals, residual_variances : ndarray
+        By place, the error of predicting it from the others, and that error's variance.
+    structural : float
+        The share of those variances that is not noise, and so rests on the kernel being right.
+    optimism : float
+        How much larger errors are at new places: leaving a run out does not undo its part in
+        the choice of the parameters.
+    inflation : float
+        What the posterior's deviations must be multiplied by to match such errors.
+    """
 
     def __init__(self, layout: Layout, data: Data, *, plain: bool = False) -> None:
         self.data = data
-        (self.kernel, self.warp, self.noise), self.decided = likeliest(layout, data, plain=plain)
+        (self.kernel, self.warp, self.noise), decided = likeliest(layout, data, plain=plain)
         x, self.z = data.x, data.averaged(self.warp.forward(data.s))
-        covariance = self.kernel(x, x)
+        covariance, self._noises = self.kernel(x, x), self.noise / data.counts
         scale = covariance.diagonal().mean()
-        self._root, jitter = inverse_root(covariance, self.noise / data.counts)
+        self._root, jitter = inverse_root(covariance, self._noises)
         self.jitter = jitter * scale
         self._weights = self._solve(self.z)
-        # Dubrule (1983): each place's prediction from all the others.
-        precisions = (self._root**2).sum(axis=0)
-        self.residuals = self._weights / precisions
-        self.residual_variances = 1 / precisions
+
+        # Dubrule (1983).
+        self.residual_variances = 1 / np.einsum("ij,ij->j", self._root, self._root)
+        self.residuals = self._weights * self.residual_variances
+        self.structural = float(1 - np.mean(self._noises / self.residual_variances))
+        # The power is 1/2 for least squares; 3/2 was measured on responses without noise.
+        self.optimism = float((1 - min(decided / len(x), 0.5)) ** -(0.5 + self.structural))
+        self.inflation = self.optimism * float(np.sqrt(np.mean(self.residuals * self._weights)))
 
     def mean(self, x: Floats) -> Floats:
         return self._interpolant(self._weights)(x)
 
     def whitened(self, x: Floats) -> Floats:
         """W, such that the posterior covariance is the prior's less W.T @ W."""
-        return self._root @ self.kernel(self.data.x, x)
+        white = np.empty((len(self.z), len(x)))
+        for rows in self._blocks(x, 2**18):
+            white[:, rows] = self._root @ self.kernel(self.data.x, x[rows])
+        return white
 
     def variance(self, x: Floats) -> Floats:
         variance = np.empty(len(x))
-        for rows in blocks(len(x), len(self.z) + len(self.kernel.trend)):
+        for rows in self._blocks(x, 2**18):
             explained = (self.whitened(x[rows]) ** 2).sum(axis=0)
             variance[rows] = self.kernel.diagonal(x[rows]) - explained
-        return np.maximum(variance, 0)
+        return np.maximum(variance, self.jitter)
 
     def errors(self, size: int, generator: np.random.Generator) -> Callable[[Floats], Floats]:
         """`size` draws of the process less its mean: each a prior draw less its own fit."""
         prior = self.kernel.draws(size, generator)
-        noise = np.sqrt(self.noise / self.data.counts + self.jitter)[:, None]
+        noise = np.sqrt(self._noises + self.jitter)[:, None]
         seen = prior(self.data.x) + noise * generator.standard_normal((len(self.z), size))
         fitted = self._interpolant(self._solve(seen))
         return lambda x: prior(x) - fitted(x)
+
+    def _blocks(self, x: Floats, numbers: int) -> Iterator[slice]:
+        return blocks(len(x), len(self.z) + len(self.kernel.trend), numbers)
 
     def _solve(self, values: Floats) -> Floats:
         return self._root.T @ (self._root @ values)
@@ -61,7 +87,7 @@ class Process:
 
         def at(x: Floats) -> Floats:
             values = np.empty((len(x), *weights.shape[1:]))
-            for rows in blocks(len(x), len(places) + len(coefficients), 2**16):
+            for rows in self._blocks(x, max(2**16, 2**12 * x.shape[1])):
                 values[rows] = kernel.stationary(x[rows], places) @ weights
                 values[rows] += kernel.features(x[rows]) @ coefficients
             return values

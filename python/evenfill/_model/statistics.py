@@ -18,6 +18,14 @@ from evenfill._samplers import sobol
 from evenfill._types import Floats
 
 _SCATTER = 0.3
+"""The deviation of the logarithm of the errors' size."""
+
+_WIDENING, _INDEX_WIDENING = 2.0, 1.3
+"""How much wider than the draws the truth scatters. Draws share the fitted kernel and warp, and a
+response's errors are less independent than theirs. Measured by the benchmarks' coverage."""
+
+_RESOLUTION, _INDEX_RESOLUTION = 1e-6, 5e-5
+"""The least standard errors, of the response's range and of an index."""
 
 _REPLICATES = 8
 _FUNCTIONS = 128
@@ -30,11 +38,12 @@ _WORK = 2**26
 class _Draws:
     """Responses that agree with the runs as well as the true one does."""
 
-    def __init__(self, process: Process, inflation: float, generator: np.random.Generator) -> None:
+    def __init__(self, process: Process, generator: np.random.Generator) -> None:
         self._process = process
         self._errors = process.errors(_FUNCTIONS, generator)
         # How large the errors are is itself uncertain.
-        self._scales = inflation * np.exp(_SCATTER * generator.standard_normal(_FUNCTIONS))
+        scatter = _SCATTER * process.structural
+        self._scales = process.inflation * np.exp(scatter * generator.standard_normal(_FUNCTIONS))
 
     def __call__(self, x: Floats) -> Floats:
         """A row per response, of which the first is the process's mean."""
@@ -70,23 +79,24 @@ def _points(process: Process, copies: int, most: int) -> int:
 class Distribution:
     """The response's values over the space."""
 
-    def __init__(self, process: Process, domain: Domain, inflation: float) -> None:
+    def __init__(self, process: Process, domain: Domain) -> None:
         generator = np.random.default_rng(0)
         size = _points(process, 1, 2**13)
+        self._widening = _WIDENING**process.structural
         self._means = []
         for _ in range(_REPLICATES):
             x = domain.at(domain.sample(size, generator))
             self._means.append(process.warp.backward(process.mean(x)))
-        self._drawn = _Draws(process, inflation, generator)(x)
+        self._drawn = _Draws(process, generator)(x)
 
     def estimate(self, statistic: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         """Of a statistic that works along the last axis."""
         value = np.asarray(statistic(np.concatenate(self._means)))
         replicates = np.array([statistic(values) for values in self._means])
-        return _combined(value, replicates, statistic(self._drawn), 2.0, 1e-6)
+        return _combined(value, replicates, statistic(self._drawn), self._widening, _RESOLUTION)
 
 
-def sobol_indices(process: Process, domain: Domain, inflation: float) -> tuple[Floats, Floats]:
+def sobol_indices(process: Process, domain: Domain) -> tuple[Floats, Floats]:
     """The first and the total indices, (2, d), and their draws."""
     generator = np.random.default_rng(0)
     d = len(domain.space)
@@ -109,6 +119,12 @@ def sobol_indices(process: Process, domain: Domain, inflation: float) -> tuple[F
     for replicate in replicates:
         a, b = map(domain.at, np.hsplit(sobol(size, 2 * d, rng=generator), 2))
         replicate[:] = indices(lambda x: process.warp.backward(process.mean(x))[None], a, b)[0]
-    drawn = indices(_Draws(process, inflation, generator), a, b)
-    value, draws = _combined(replicates.mean(axis=0), replicates, drawn, 1.3, 5e-5)
+    drawn = indices(_Draws(process, generator), a, b)
+    value, draws = _combined(
+        replicates.mean(axis=0),
+        replicates,
+        drawn,
+        _INDEX_WIDENING**process.structural,
+        _INDEX_RESOLUTION,
+    )
     return np.clip(value, 0, 1), np.clip(draws, 0, 1)

@@ -14,7 +14,8 @@ MAX_SUGGESTED = 1000
 
 _TARGETS = _CANDIDATES = 1024
 
-_FLOOR = 0.05
+_DISAGREEMENT = 2.0
+_FLOOR = 0.1
 """The least weight of a target, as a share of the mean."""
 
 _CLOSE = 0.5
@@ -22,7 +23,8 @@ _CLOSE = 0.5
 
 
 def next_runs(
-    process: Process,
+    plain: Process,
+    full: Process,
     domain: Domain,
     n: int,
     failed: Floats,
@@ -32,9 +34,9 @@ def next_runs(
     """`n` runs in the factors' units. `failed` and `pending` are coordinates."""
     from scipy.spatial.distance import cdist
 
-    done = process.data.x
+    done = plain.data.x
     targets = domain.at(domain.sample(_TARGETS, generator))
-    weights = _local_errors(process, targets)
+    weights = _weights(plain, full, targets)
     radius = _CLOSE * np.median(cdist(targets, np.vstack([done, failed])).min(axis=1))
     weights[_doomed(targets, done, failed, radius)] *= 1e-6
 
@@ -55,16 +57,21 @@ def next_runs(
             + "; ask for fewer"
         )
     rows = generator.permutation(rows)[:wanted]
-    chosen: Floats = values[rows[_greedy(process, targets, weights, x[rows], pending, n)]]
+    chosen: Floats = values[rows[_greedy(plain, targets, weights, x[rows], pending, n)]]
     return chosen
 
 
-def _local_errors(process: Process, targets: Floats) -> Floats:
-    """How much worse than on average the process predicts the runs around each target."""
-    surprise = process.residuals**2 / process.residual_variances
-    closeness = (process.kernel.squares(targets, process.data.x) + 1e-12) ** -3
-    local = closeness @ surprise / closeness.sum(axis=1)
-    weights: Floats = local / (local.mean() or 1) + _FLOOR
+def _weights(plain: Process, full: Process, targets: Floats) -> Floats:
+    """How much larger than its own variance suggests the plain process's error is at each target.
+
+    One sign is that it mispredicts the runs nearby, and the other that the full process disagrees.
+    """
+    surprise = plain.residuals**2 / np.sqrt(plain.residual_variances)
+    closeness = (plain.kernel.squares(targets, plain.data.x) + 1e-12) ** -2.5
+    nearby = closeness @ surprise / closeness.sum(axis=1)
+    other = plain.warp.forward(np.clip(full.warp.backward(full.mean(targets)), -1, 2))
+    disagreement = (other - plain.mean(targets)) ** 2 / plain.variance(targets)
+    weights: Floats = _FLOOR + nearby / (nearby.mean() or 1) + _DISAGREEMENT * disagreement
     return weights
 
 

@@ -6,6 +6,9 @@ import numpy as np
 
 from evenfill._types import Floats
 
+_STEEPEST = 10
+"""Bends level off at this: the likelihood has no maximum as the bound nears the last run."""
+
 
 class Warp:
     """z = log(1 + (exp(bend) - 1) s), shifted and scaled, for a response s that spans 0 to 1.
@@ -15,8 +18,9 @@ class Warp:
     depend on the bend, which makes likelihoods comparable (Box and Cox 1964).
     """
 
-    def __init__(self, s: Floats, bend: float) -> None:
-        self._rate = float(np.expm1(bend)) or 1e-12
+    def __init__(self, s: Floats, bend: float, noise: float = 0) -> None:
+        self._noise = noise
+        self._rate = float(np.expm1(_STEEPEST * np.tanh(bend / _STEEPEST))) or 1e-12
         logs = np.log1p(self._rate * s)
         self._centre = float(logs.mean())
         self._gain = float(np.exp(self._centre) / self._rate / (s.std() or 1))
@@ -25,13 +29,7 @@ class Warp:
         return (np.log1p(self._rate * s) - self._centre) * self._gain
 
     def backward(self, z: Floats) -> Floats:
-        s: Floats = np.expm1(self._logs(z)) / self._rate
+        """The expected s at `z`, over the noise."""
+        logs = z / self._gain + (self._centre + self._noise / self._gain**2 / 2)
+        s: Floats = np.expm1(np.minimum(logs, 50)) / self._rate
         return s
-
-    def slope(self, z: Floats) -> Floats:
-        """Of `backward`."""
-        slope: Floats = np.exp(self._logs(z)) / (self._rate * self._gain)
-        return slope
-
-    def _logs(self, z: Floats) -> Floats:
-        return np.minimum(z / self._gain + self._centre, 50)
