@@ -48,6 +48,39 @@ def test_pairs_shows_a_designs_categories_and_decades():
     assert sum(bar.get_height() for bar in figure.axes[0].patches) == 20
 
 
+@pytest.mark.parametrize("bounds", [(1, 50), (2, 8), (1000, 1010), (1e-9, 1e3)])
+def test_pairs_draws_a_log_uniform_factor_on_a_logarithmic_axis(bounds):
+    runs = ef.design(ef.Space({"plain": (1, 50), "rate": ef.LogUniform(*bounds)}), 20, rng=0)
+    figure = ef.plot.pairs(runs)
+    _, scatter, histogram = figure.axes
+    assert (scatter.get_xscale(), scatter.get_yscale()) == ("linear", "log")
+    np.testing.assert_array_equal(scatter.collections[0].get_offsets(), runs.to_numpy())
+    assert [bar.get_height() for bar in histogram.patches] == [2] * 10
+    assert sum(bounds[0] <= tick <= bounds[1] for tick in histogram.get_xticks()) >= 2
+
+
+def test_pairs_shows_steps_and_inactive_runs():
+    on = {"heating": ["pulse"]}
+    factors = {
+        "share": ef.Uniform(0, 1, step=0.25),
+        "heating": ef.Categorical(["none", "pulse"]),
+        "period": ef.Conditional(ef.LogUniform(1, 60), when=on),
+        "wave": ef.Conditional(ef.Categorical(["sine", "saw"]), when=on),
+        "binder": ef.OneOf(0, (3, 5)),
+    }
+    space = ef.Space(factors)
+    runs = space.complete(space.from_unit(ef.lhs(20, 5, rng=0)))
+    figure = ef.plot.pairs(runs)
+    share, _, period, wave, binder = (
+        [bar.get_height() for bar in axes.patches] for axes in figure.axes if axes.patches
+    )
+    assert share == [4] * 5
+    assert period[:2] == wave[:2] == binder[:2] == [10, 0]
+    assert sum(period) == sum(wave) == sum(binder) == 20
+    assert {"off", "sine", "saw"} <= set(drawn_texts(figure))
+    assert "off" in drawn_texts(ef.plot.pairs(runs[runs["heating"] == "none"]))
+
+
 def test_pairs_draws_the_chosen_factors_of_many():
     points = ef.lhs(5, 69, rng=0)
     figure = ef.plot.pairs(points, factors=["x40", -1])

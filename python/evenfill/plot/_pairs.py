@@ -28,8 +28,9 @@ def pairs(
     Parameters
     ----------
     points : array_like of shape (n, d), Design, SearchResult, data frame or mapping of columns
-        The runs. A `Design` is drawn in its units, with its categories' labels. A factor that
-        spreads over more than two decades gets a logarithmic axis.
+        The runs. A `Design` is drawn in its units, with its categories' labels, and an inactive
+        factor at "off". Its `LogUniform` and `LogNormal` factors get a logarithmic axis, as does
+        any column that spreads over more than two decades.
     names : iterable of str, optional
         The names of all d factors. By default those of `points`, or ``x0``, ``x1``, ...
     factors : iterable of int or str, optional
@@ -45,12 +46,23 @@ def pairs(
     """
     if hasattr(points, "stop_reason"):
         points = points.points
-    values, labels = _named.table("points", points, names)
+    if isinstance(points, Design):
+        values = points.to_numpy()
+        labels = _named.labels(points.names if names is None else names, values.shape[1])
+    else:
+        values, labels = _named.table("points", points, names)
     chosen = _choose(factors, labels)
     n, count = len(values), len(chosen)
     unit = _named.own_names(points) is None and n > 0 and values.min() >= 0 and values.max() <= 1
+    space = points.space if isinstance(points, Design) else None
+    known = [None] * len(labels) if space is None else list(space._factors.values())
     scales = [
-        Scale.of(values[:, k], unit=unit, categories=_categories(points, k, values[:, k]))
+        Scale.of(
+            values[:, k],
+            unit=unit,
+            categories=_categories(points, k, values[:, k]),
+            factor=known[k],
+        )
         for k in chosen
     ]
 
@@ -64,14 +76,12 @@ def pairs(
         for column, x in enumerate(scales[: row + 1]):
             axes = figure.add_subplot(grid[row, column])
             if row == column:
-                axes.hist(x.positions, x.bins, range=x.limits, color="#C4C4C4", edgecolor="white")
+                axes.hist(x.positions, x.edges, color="#C4C4C4", edgecolor="white")
                 axes.set_yticks([])
                 axes.spines[["top", "right", "left"]].set_visible(False)
             else:
                 axes.scatter(x.positions, y.positions, area, _canvas.BLUE, lw=0, rasterized=n > 2e3)
-                axes.set_ylim(y.view)
                 y.mark(axes.yaxis, labelled=column == 0)
-            axes.set_xlim(x.view)
             x.mark(axes.xaxis, labelled=row == count - 1)
             if column == 0 and count > 1:
                 axes.set_ylabel(_canvas.label(labels[i], 20), **_canvas.PLAIN)
@@ -105,7 +115,8 @@ def _choose(factors: Iterable[int | str] | None, labels: tuple[str, ...]) -> lis
 def _categories(points: Any, k: int, indices: Floats) -> dict[float, str] | None:
     if not isinstance(points, Design):
         return None
-    column = points[points.names[k]]
+    active = ~np.isnan(indices)
+    column, indices = points[points.names[k]][active], indices[active]
     if column.dtype.kind in "iuf" and np.array_equal(column, indices):
         return None
     return {float(at): _canvas.label(name, 10) for at, name in zip(indices, column, strict=True)}
