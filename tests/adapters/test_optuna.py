@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import optuna
 import pytest
-from optuna.samplers import RandomSampler, TPESampler
+from optuna.samplers import NSGAIIISampler, NSGAIISampler, RandomSampler, TPESampler
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
@@ -201,3 +201,18 @@ def test_bad_arguments_are_refused_by_name():
         DesignSampler(5, then=TPESampler)
     with pytest.raises(TypeError, match="seed"):
         DesignSampler(5, seed="a")
+
+
+@pytest.mark.filterwarnings("ignore::optuna.exceptions.ExperimentalWarning")
+@pytest.mark.parametrize("n", [6, 10, 25])
+@pytest.mark.parametrize("genetic", [NSGAIISampler, NSGAIIISampler])
+def test_the_design_is_a_genetic_samplers_first_generation(genetic, n):
+    then = genetic(population_size=10, mutation_prob=0, seed=0)
+    study = optuna.create_study(
+        directions=["minimize"] * 2, sampler=DesignSampler(n, then=then, seed=0)
+    )
+    first = max(n, 10)
+    study.optimize(lambda trial: (cube(trial), -trial.params["x"]), n_trials=first + 5)
+    assert [t.number for t in then.get_population(study, 0)] == list(range(first))
+    # Without mutation, children have only their parents' values.
+    assert np.isin(points(study.trials[first:]), points(study.trials[:first])).all()

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.soo.nonconvex.random_search import RandomSearch
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
@@ -91,3 +92,18 @@ def test_missing_bounds_are_named():
         sample(4, n_var=2)
     with pytest.raises(ValueError, match="upper bound of 'x0'"):
         sample(4, n_var=2, xl=0, xu=np.inf)
+
+
+def test_a_seeded_sampling_gives_new_points_on_each_call_and_the_same_in_each_run():
+    algorithm = RandomSearch(n_points_per_iteration=6, sampling=OptimalSampling(rng=0))
+
+    def evaluated():
+        seen = []
+        problem = get_problem("sphere", n_var=4)
+        problem.callback = lambda x, _: seen.append(x.tobytes())
+        minimize(problem, algorithm, ("n_gen", 3))
+        return seen
+
+    first = evaluated()
+    assert len(set(first)) == 3
+    assert evaluated() == first

@@ -3,6 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy import stats
 from scipy.integrate import qmc_quad
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
@@ -78,7 +79,9 @@ def test_small_sizes_work():
     ("options", "error", "message"),
     [
         ({"criterion": "best"}, ValueError, "criterion"),
-        ({"optimization": "random-cd"}, TypeError, "argument 'optimization'"),
+        ({"optimization": "best"}, ValueError, "'random-cd', 'lloyd'"),
+        ({"optimization": "lloyd", "criterion": "cl2"}, TypeError, "give one of"),
+        ({"scramble": "no"}, TypeError, "scramble"),
         ({"full_output": True}, TypeError, "argument 'full_output'"),
         ({"placement": "middle"}, ValueError, "placement"),
         ({"seed": -1}, ValueError, "seed"),
@@ -87,3 +90,34 @@ def test_small_sizes_work():
 def test_bad_options_are_refused_at_construction(options, error, message):
     with pytest.raises(error, match=message):
         OptimalLatinHypercube(2, **options)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ({"scramble": False}, {"placement": "center"}),
+        ({"optimization": "random-cd"}, {"criterion": "cl2"}),
+        ({"optimization": "lloyd"}, {"criterion": "maximin"}),
+        ({"scramble": True, "optimization": None}, {}),
+    ],
+)
+def test_scipys_options_are_understood(theirs, ours):
+    assert_array_equal(*(OptimalLatinHypercube(3, rng=0, **o).random(9) for o in (theirs, ours)))
+
+
+@pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
+@pytest.mark.parametrize("placement", ["random", "center", "edges"])
+def test_it_drives_scipys_random_variables(placement):
+    sample = stats.Normal().sample((4, 3), rng=OptimalLatinHypercube(1, placement=placement, rng=0))
+    assert (np.arange(4) == np.sort(np.floor(stats.norm.cdf(sample) * 4), axis=0).T).all()
+
+
+@pytest.mark.parametrize("placement", ["random", "center", "edges", "gauss"])
+def test_integers_stay_within_their_bounds(placement):
+    engine = OptimalLatinHypercube(2, placement=placement, rng=0)
+    for values in (
+        engine.integers([10, 10], u_bounds=[14, 14], n=8) - 10,
+        engine.integers(0, u_bounds=3, n=8, endpoint=True),
+        engine.integers(4, n=8),
+    ):
+        assert (np.arange(8) // 2 == np.sort(values, axis=0).T).all()

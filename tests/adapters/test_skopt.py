@@ -63,3 +63,18 @@ def test_set_params_changes_the_search():
     assert generator.generate(box, 0) == []
     with pytest.raises(TypeError, match="argument 'iterations'"):
         generator.set_params(iterations=10)
+
+
+def test_asking_for_several_points_does_not_search_again():
+    reports = []
+    optimizer = Optimizer(
+        [(0.0, 6.0), (0.0, 6.0)],
+        n_initial_points=6,
+        initial_point_generator=OptimalGenerator(progress=reports.append),
+        random_state=0,
+    )
+    searched = len(reports)
+    for _ in range(2):
+        optimizer.tell(optimizer.ask(n_points=2), [1.0, 2.0])
+    assert len(reports) == searched > 0
+    assert optimizer.Xi == optimizer._initial_samples[:4]

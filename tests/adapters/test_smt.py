@@ -62,3 +62,18 @@ def test_expanding_keeps_the_old_points_and_stays_latin():
 def test_bad_limits_are_refused_by_name(limits):
     with pytest.raises(ValueError, match="xlimits"):
         OptimalLHS(xlimits=limits)
+
+
+@pytest.mark.parametrize(
+    "name", LHS(xlimits=LIMITS).options._declared_entries["criterion"]["values"]
+)
+def test_each_of_smts_criteria_gives_a_hypercube(name):
+    sampling = OptimalLHS(xlimits=LIMITS, criterion=name, seed=0)
+    x = unit(sampling(12))
+    assert sampling.options["criterion"] == name
+    assert (np.arange(12) == np.sort(np.floor(x * 12), axis=0).T).all()
+    assert len(sampling.expand_lhs(sampling(4), 4)) == 8
+    if name.startswith("corr"):
+        assert abs(np.corrcoef(x.T)[0, 1]) < 0.01
+    elif "m" in name:
+        assert_array_equal(x, unit(OptimalLHS(xlimits=LIMITS, criterion="maximin", seed=0)(12)))

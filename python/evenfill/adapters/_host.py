@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -29,26 +30,19 @@ def importing(host: str, package: str) -> Iterator[None]:
 
 def checked_search(search: Mapping[str, Any]) -> dict[str, Any]:
     """The search keywords, refused now rather than deep in the host's run."""
-    # Without its rng, so that the check draws nothing from a Generator.
-    _args.generator(search.get("rng"))
+    # The check must draw nothing from the user's generator.
+    _args.generator(copy.deepcopy(search.get("rng")))
     options: dict[str, Any] = {**search, "rng": 0}
     Search(**options)
     return dict(search)
 
 
-def host_seed(state: Seed | np.random.RandomState) -> Seed:
-    """A seed from a host, which may still use the legacy RandomState."""
-    if isinstance(state, np.random.RandomState):
-        return int(state.randint(2**63, dtype=np.int64))
-    return state
-
-
-def seeded(search: Mapping[str, Any], state: Seed | np.random.RandomState) -> dict[str, Any]:
+def seeded(search: Mapping[str, Any], state: Seed) -> dict[str, Any]:
     """The search keywords, with the host's seed unless they have their own."""
-    return dict(search) if search.get("rng") is not None else {**search, "rng": host_seed(state)}
+    return dict(search) if search.get("rng") is not None else {**search, "rng": state}
 
 
-def one_seed(seed: Seed | np.random.RandomState, rng: Seed) -> Seed:
+def one_seed(seed: Seed, rng: Seed) -> Seed:
     """The seed of an adapter that takes both the host's `seed` and this package's `rng`."""
     if seed is None:
         return rng
@@ -56,7 +50,6 @@ def one_seed(seed: Seed | np.random.RandomState, rng: Seed) -> Seed:
         raise TypeError(
             f"seed={_args.show(seed)} and rng={_args.show(rng)} mean the same; give one of them"
         )
-    seed = host_seed(seed)
-    if isinstance(seed, np.random.Generator | np.random.SeedSequence):
+    if isinstance(seed, np.random.Generator | np.random.SeedSequence | np.random.RandomState):
         return seed
     return _args.count("seed", seed)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from evenfill import _args
+from evenfill._space import Space
 from evenfill._types import Seed
 from evenfill.adapters._host import importing, one_seed
 
@@ -15,7 +16,7 @@ with importing("optuna", "optuna"):
     from optuna.study import Study
     from optuna.trial import FrozenTrial, TrialState
 
-    from evenfill.adapters._optuna import axes, claims, columns
+    from evenfill.adapters._optuna import axes, claims, columns, declared
 
 __all__ = ["DesignSampler"]
 
@@ -38,6 +39,9 @@ class DesignSampler(BaseSampler):
         The sampler for all other trials. The default is Optuna's `TPESampler`.
     seed : None, int, SeedSequence, Generator or RandomState
         The seed. A study keeps the one with which its design began.
+    space : Space, optional
+        The design's factors, under the parameters' names, for what an objective cannot declare:
+        constraints, conditions, `OneOf` and distributions. It does not bind `then`.
 
     Examples
     --------
@@ -49,12 +53,25 @@ class DesignSampler(BaseSampler):
     [1.0, 3.0, 5.0, 7.0]
     """
 
-    def __init__(self, n: int, *, then: BaseSampler | None = None, seed: Seed = None) -> None:
+    _declared: declared.DeclaredRuns | None = None
+
+    def __init__(
+        self,
+        n: int,
+        *,
+        then: BaseSampler | None = None,
+        seed: Seed = None,
+        space: Space | None = None,
+    ) -> None:
         self._n = _args.count("n", n, high=_MAX_TRIALS)
         if then is not None and not isinstance(then, BaseSampler):
             raise TypeError(
                 f"then must be an Optuna sampler, such as TPESampler(), not {_args.show(then)}"
             )
+        if space is not None:
+            if not isinstance(space, Space):
+                raise TypeError(f"space must be an evenfill.Space, not {_args.show(space)}")
+            self._declared = declared.DeclaredRuns(space)
         self._then = then
         # 53 bits, which every reader of JSON keeps.
         self._seed = _args.seed(one_seed(seed, None)) >> 11
@@ -63,6 +80,8 @@ class DesignSampler(BaseSampler):
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
         if not claims.claim_row(study, trial, self._n, self._seed):
             self._successor(trial).before_trial(study, trial)
+        elif self._then is not None:
+            _join_population(self._then, study, trial)
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
@@ -89,6 +108,8 @@ class DesignSampler(BaseSampler):
         if claim is None:
             successor = self._successor(trial)
             return successor.sample_independent(study, trial, param_name, param_distribution)
+        if self._declared is not None and param_name in (run := self._declared.run(study, claim)):
+            return declared.parameter(param_name, param_distribution, run[param_name])
         table = self._columns.setdefault(
             (study.study_name, claim.seed), columns.Columns(claim.seed)
         )
@@ -113,6 +134,16 @@ class DesignSampler(BaseSampler):
             seed = (self._seed + trial.number) % 2**32
             self._then = TPESampler(seed=seed)
         return self._then
+
+
+def _join_population(sampler: BaseSampler, study: Study, trial: FrozenTrial) -> None:
+    """A genetic sampler breeds only from trials that carry the number of a generation."""
+    if hasattr(sampler, "_get_generation_key"):
+        key = sampler._get_generation_key()
+        # The current one, however full, so that the next is bred from the best of the whole design.
+        trials = study._storage.get_all_trials(study._study_id, deepcopy=False)
+        generation = max(other.system_attrs.get(key, 0) for other in trials)
+        study._storage.set_trial_system_attr(trial._trial_id, key, generation)
 
 
 def _claim(study: Study, trial: FrozenTrial) -> claims.Claim | None:

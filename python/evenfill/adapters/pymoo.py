@@ -31,7 +31,7 @@ class OptimalSampling(Sampling):  # type: ignore[misc]
     """A pymoo `Sampling` that gives an optimised design within the problem's bounds.
 
     It follows the problem's `vtype` (float, int or bool) or its mixed `vars`. Integers and
-    choices are balanced.
+    choices are balanced. Each call gives a new design.
 
     Parameters
     ----------
@@ -46,6 +46,9 @@ class OptimalSampling(Sampling):  # type: ignore[misc]
     (20, 3)
     """
 
+    _generator: np.random.Generator | None = None
+    """The stream of `rng`, once it is in use."""
+
     @takes_search(full_output=False)
     def __init__(self, **search: Unpack[SearchOptions]) -> None:
         super().__init__()
@@ -53,12 +56,17 @@ class OptimalSampling(Sampling):  # type: ignore[misc]
 
     def __deepcopy__(self, memo: object) -> Self:
         # minimize copies the algorithm, but an executor cannot be copied.
-        return copy.copy(self)
+        twin = copy.copy(self)
+        if self._generator is not self._search.get("rng"):
+            twin._generator = copy.deepcopy(self._generator)
+        return twin
 
     def _do(
         self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> Any:
-        search = seeded(self._search, random_state)
+        if self._generator is None and self._search.get("rng") is not None:
+            self._generator = _args.generator(self._search["rng"])
+        search = seeded({**self._search, "rng": self._generator}, random_state)
         variables = getattr(problem, "vars", None)
         if variables is None:
             factors, dtype = _array_factors(problem)

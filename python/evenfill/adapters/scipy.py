@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from scipy.stats import qmc
@@ -13,12 +13,15 @@ from evenfill._search import optimal_lhs, takes_search
 from evenfill.adapters._host import checked_search, one_seed
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
     from typing_extensions import Self, Unpack
 
     from evenfill._search import SearchOptions
-    from evenfill._types import Floats, Placement, Seed
+    from evenfill._types import Floats, Ints, Placement, Seed
 
 __all__ = ["OptimalLatinHypercube"]
+
+_CRITERIA = {"random-cd": "cl2", "lloyd": "maximin"}
 
 
 class OptimalLatinHypercube(qmc.QMCEngine):
@@ -34,6 +37,11 @@ class OptimalLatinHypercube(qmc.QMCEngine):
         The strength of the orthogonal array beneath the hypercube, as in `optimal_lhs`.
     placement : {"random", "center", "edges", "gauss"}
         Where a point stands in its cell. The default is SciPy's, not that of `optimal_lhs`.
+    scramble : bool
+        False puts random points at the centres of their cells, as in SciPy.
+    optimization : {None, "random-cd", "lloyd"}
+        SciPy's names for ``criterion="cl2"`` and ``criterion="maximin"``. With None the hypercube
+        is optimised too, for `criterion`.
     seed : None, int, SeedSequence, Generator or RandomState
         SciPy's older name for `rng`.
     **search
@@ -53,7 +61,9 @@ class OptimalLatinHypercube(qmc.QMCEngine):
         *,
         strength: int = 1,
         placement: Placement = "random",
-        seed: Seed | np.random.RandomState = None,
+        scramble: bool = True,
+        optimization: Literal["random-cd", "lloyd"] | None = None,
+        seed: Seed = None,
         **search: Unpack[SearchOptions],
     ) -> None:
         _, d = _args.shape(0, d)
@@ -62,10 +72,41 @@ class OptimalLatinHypercube(qmc.QMCEngine):
             "placement": check_placement(placement, []),
             **checked_search(search),
         }
+        if not _args.flag("scramble", scramble) and placement == "random":
+            self._options["placement"] = "center"
+        if optimization is not None:
+            criterion = _CRITERIA[_args.choice("optimization", optimization, _CRITERIA)]
+            if self._options.setdefault("criterion", criterion) != criterion:
+                raise TypeError(
+                    f"optimization={optimization!r} means criterion={criterion!r}; "
+                    "give one of optimization and criterion"
+                )
         rng = one_seed(seed, self._options.pop("rng", None))
         # qmc_quad makes its further engines as type(engine)(seed=..., **engine._init_quad).
         self._init_quad = {"d": d, **self._options, "placement": "random"}
         super().__init__(d, seed=_args.seed(rng))
+
+    @property
+    def scramble(self) -> bool:
+        """Whether points stand at random in their cells."""
+        return bool(self._options["placement"] == "random")
+
+    def integers(  # type: ignore[override]
+        self,
+        l_bounds: ArrayLike,
+        *,
+        u_bounds: ArrayLike | None = None,
+        n: Any = 1,
+        endpoint: bool = False,
+        workers: Any = 1,
+    ) -> Ints:
+        """As SciPy's: `n` rows of integers from `l_bounds` to below `u_bounds`."""
+        bounds: Any = {"l_bounds": l_bounds, "u_bounds": u_bounds}
+        values = super().integers(**bounds, n=n, endpoint=endpoint, workers=workers)
+        # With placement="edges", the point at 1 would round to the bound that is left out.
+        top = np.asarray(l_bounds if u_bounds is None else u_bounds, dtype=np.int64)
+        clipped: Ints = np.minimum(values, top - (not endpoint))
+        return clipped
 
     def _random(self, n: Any = 1, *, workers: Any = 1) -> Floats:
         n, d = _args.shape(n, self.d)

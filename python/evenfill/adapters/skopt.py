@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from evenfill.adapters._factors import log_integers, nearest_integer
 from evenfill.adapters._host import checked_search, importing, seeded
 
 with importing("skopt", "scikit-optimize"):
+    from skopt import Optimizer
     from skopt import space as host
     from skopt.sampler import InitialPointGenerator
 
@@ -57,6 +59,11 @@ class OptimalGenerator(InitialPointGenerator):  # type: ignore[misc]
         self, dimensions: Any, n_samples: int, random_state: Any = None
     ) -> list[list[Any]]:
         """A list of `n_samples` points, each a list with one value per dimension."""
+        # Optimizer.copy, which every ask for several points calls, builds a new Optimizer and then
+        # replaces its points by the old one's. No argument tells that call from any other.
+        copier = sys._getframe(1).f_back
+        if copier is not None and copier.f_code is Optimizer.copy.__code__:
+            return list(copier.f_locals["self"]._initial_samples)
         dimensions = host.Space(getattr(dimensions, "dimensions", dimensions)).dimensions
         space = Space({f"x{k}": _factor(dimension) for k, dimension in enumerate(dimensions)})
         runs = design(space, n_samples, **seeded(self._search, random_state))

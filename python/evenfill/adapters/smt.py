@@ -5,12 +5,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenfill import _args
-from evenfill._design import design
+from evenfill._design import correlate, design
 from evenfill._search import SearchOptions, takes_search
 from evenfill._space import Space
 from evenfill.adapters._host import checked_search, importing, one_seed
@@ -27,6 +28,12 @@ if TYPE_CHECKING:
 __all__ = ["OptimalLHS"]
 
 _OPTIONS = [keyword for keyword in SearchOptions.__annotations__ if keyword != "rng"]
+_UNCORRELATED = ("correlation", "corr")
+_CRITERIA = {
+    **dict.fromkeys(("ese", "center", "c", *_UNCORRELATED)),
+    **dict.fromkeys(("m", "centermaximin", "cm"), "maximin"),
+}
+"""SMT's names. None is the default criterion."""
 
 
 class OptimalLHS(ScaledSamplingMethod):
@@ -42,6 +49,7 @@ class OptimalLHS(ScaledSamplingMethod):
         SMT's name for `rng`.
     **search
         The search keywords of `optimal_lhs`, such as `criterion`, `effort` and `rng`.
+        `criterion` takes SMT's names too.
 
     Examples
     --------
@@ -55,7 +63,8 @@ class OptimalLHS(ScaledSamplingMethod):
     def __init__(
         self, *, xlimits: ArrayLike, seed: Seed = None, **search: Unpack[SearchOptions]
     ) -> None:
-        options = checked_search(search)
+        checked_search(_translated(search))
+        options: dict[str, Any] = dict(search)
         self._generator = _args.generator(one_seed(seed, options.pop("rng", None)))
         limits = _args.floats("xlimits", xlimits).copy()
         if limits.shape[1:] != (2,) or not len(limits) or (limits[:, 0] > limits[:, 1]).any():
@@ -71,7 +80,12 @@ class OptimalLHS(ScaledSamplingMethod):
 
     def _compute(self, nt: Any = None) -> Floats:
         space = Space(self.options["xlimits"])
-        return np.array(design(space, nt, rng=self._generator, **self._search()).unit)
+        unit = np.array(design(space, nt, rng=self._generator, **self._search()).unit)
+        if self.options["criterion"] in _UNCORRELATED and len(unit) > 2:
+            varied = np.ptp(unit, axis=0) > 0
+            if (d := int(varied.sum())) > 1:
+                unit[:, varied] = correlate(unit[:, varied], np.eye(d), rng=self._generator)
+        return unit
 
     def expand_lhs(
         self, x: ArrayLike, n_points: int, method: str = "basic", seed: Seed = None
@@ -87,4 +101,15 @@ class OptimalLHS(ScaledSamplingMethod):
         return design(space, n_points, existing=x, rng=rng, **self._search()).to_numpy()
 
     def _search(self) -> dict[str, Any]:
-        return {key: self.options[key] for key in _OPTIONS if self.options[key] is not None}
+        given = {key: self.options[key] for key in _OPTIONS if self.options[key] is not None}
+        return _translated(given)
+
+
+def _translated(search: Mapping[str, Any]) -> dict[str, Any]:
+    """The search keywords, with this package's criterion for one of SMT's."""
+    options, name = dict(search), search.get("criterion")
+    if isinstance(name, str) and name in _CRITERIA:
+        options["criterion"] = _CRITERIA[name]
+        if _CRITERIA[name] is None:
+            del options["criterion"]
+    return options

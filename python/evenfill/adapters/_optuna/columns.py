@@ -1,22 +1,25 @@
 """The columns of a design whose parameters appear one at a time.
 
 An objective shows its parameters only by running. A stage optimises those that a finished trial
-had. Every other parameter, in the first trials or on another branch, gets a dealt column.
+had. Every other parameter, in the first trials or on another branch, gets a balanced column.
 """
 
 from __future__ import annotations
 
 import zlib
+from typing import Any
 
 import numpy as np
 from optuna.study import Study
 
 from evenfill._design import design
+from evenfill._placement import strata
 from evenfill._space import Space
 from evenfill._types import Floats
 from evenfill.adapters._optuna.axes import Axis
+from evenfill.adapters._optuna.balancing import balanced_column
 from evenfill.adapters._optuna.claims import Stage
-from evenfill.adapters._optuna.dealing import deal
+from evenfill.adapters._optuna.stored import load_or_make
 
 _MAX_CACHED = 4096
 
@@ -26,8 +29,12 @@ class Columns:
 
     def __init__(self, seed: int) -> None:
         self._seed = seed
-        self._dealt: dict[object, Floats] = {}
+        self._balanced: dict[object, Floats] = {}
         self._optimised: dict[tuple[Stage, ...], Floats] = {}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Version 0.1.0 had this cache under another name.
+        vars(self).update(_seed=state["_seed"], _optimised=state["_optimised"], _balanced={})
 
     def column(
         self, study: Study, stages: tuple[Stage, ...], before: tuple[Axis, ...], axis: Axis
@@ -40,34 +47,25 @@ class Columns:
             return self._optimise(study, stages)[:, stage.axes.index(axis)]
         before = tuple(earlier for earlier in before if earlier.kind != "unit")
         key = (stages, before, axis)
-        column = self._dealt.get(key)
+        column = self._balanced.get(key)
         if column is None:
-            column = deal(
+            column = balanced_column(
                 axis.factor().ppf((np.arange(stage.n) + 0.5) / stage.n),
                 [self.column(study, stages, before[:k], a) for k, a in enumerate(before)],
                 self.column(study, stages[:-1], before, axis)[: stage.start],
                 self._generator(stage, axis.name),
             )
-            if len(self._dealt) >= _MAX_CACHED:
-                self._dealt = {}
-            self._dealt[key] = column
+            if len(self._balanced) >= _MAX_CACHED:
+                self._balanced = {}
+            self._balanced[key] = column
         return column
 
     def _optimise(self, study: Study, stages: tuple[Stage, ...]) -> Floats:
-        """The stage's design. The study keeps it, as a later version might find another."""
+        """The last stage's design."""
         if stages not in self._optimised:
-            stage = stages[-1]
-            # A column to a key, because MySQL holds 64 kB in each.
             prefix = f"evenfill:design:{self._seed}:{zlib.crc32(repr(stages).encode())}"
-            keys = [f"{prefix}:{k}" for k in range(len(stage.axes))]
-            stored = study._storage.get_study_system_attrs(study._study_id)
-            if all(key in stored for key in keys):
-                values = np.column_stack([stored[key] for key in keys])
-            else:
-                values = self._search(study, stages)
-                for key, column in zip(keys, values.T, strict=True):
-                    study._storage.set_study_system_attr(study._study_id, key, column.tolist())
-            self._optimised[stages] = values
+            keys = [f"{prefix}:{k}" for k in range(len(stages[-1].axes))]
+            self._optimised[stages] = load_or_make(study, keys, lambda: self._search(study, stages))
         return self._optimised[stages]
 
     def _search(self, study: Study, stages: tuple[Stage, ...]) -> Floats:
@@ -76,7 +74,25 @@ class Columns:
         earlier = [self.column(study, stages[:-1], axes[:k], a) for k, a in enumerate(axes)]
         existing = np.column_stack([column[:start] for column in earlier]) if start else None
         rng = self._generator(stages[-1], "")
-        return design(space, n - start, existing=existing, rng=rng).to_numpy()
+        values = design(space, n - start, existing=existing, rng=rng).to_numpy()
+        for axis, column in zip(axes, values.T, strict=True):
+            if start and axis.kind == "unit":
+                _into_empty_strata(column, start)
+        return values
 
     def _generator(self, stage: Stage, name: str) -> np.random.Generator:
         return np.random.default_rng([self._seed, stage.start, *map(ord, name)])
+
+
+def _into_empty_strata(column: Floats, start: int) -> None:
+    """Moves the values from `start` on, in their order, to strata that no other value is in.
+
+    `design` may prefer the largest gaps, but a study's design is one hypercube.
+    """
+    n = len(column)
+    empty = np.setdiff1d(np.arange(n), strata(column[:start], n))
+    order = start + np.argsort(column[start:], kind="stable")
+    # Each takes the next empty stratum at or above its own, and leaves enough for those after it.
+    ranks = np.arange(len(order))
+    skipped = np.maximum.accumulate(np.searchsorted(empty, strata(column[order], n)) - ranks)
+    column[order] = (empty[ranks + np.minimum(skipped, len(empty) - len(order))] + 0.5) / n

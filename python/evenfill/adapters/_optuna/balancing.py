@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from evenfill._types import Floats
 
 
-def deal(pool: Floats, earlier: Sequence[Floats], kept: Floats, rng: np.random.Generator) -> Floats:
+def balanced_column(
+    pool: Floats, earlier: Sequence[Floats], kept: Floats, rng: np.random.Generator
+) -> Floats:
     """A column that starts with `kept` and goes on with values from the sorted `pool`.
 
     Rows that agree in all `earlier` columns form a group, and each group gets values that are as
@@ -41,7 +43,7 @@ def deal(pool: Floats, earlier: Sequence[Floats], kept: Floats, rng: np.random.G
             cost = used * (n + 1) - quotas + rng.random(len(values))
             allowed = quotas > 0
             if len(kept) and used[allowed].all():
-                # The kept rows were dealt for other groups. A new run matters more than balance.
+                # The kept rows were chosen for other groups. A new run matters more than balance.
                 allowed |= used == 0
             levels[row] = level = np.where(allowed, cost, np.inf).argmin()
             used[level] += 1
