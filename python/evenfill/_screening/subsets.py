@@ -28,7 +28,9 @@ MAX_PAIRS = 130
 
 # Chosen on benches/suites/screening.py, with other seeds than it reports.
 _CANDIDATES = 10
+_FEW_PAIRS = 25
 _LEAST_SHARE = 0.05
+_SCALING = 0.05
 _ORDERS = np.array([(0.003, 0.003), (0.1, 0.05), (0.6, 0.2), (0.1, 1.0), (2.0, 0.6)])
 """The grid of (t, r)."""
 _NOISES = 2 * np.logspace(-7, 1, 17)
@@ -54,7 +56,11 @@ def revise(
     def score(subset: frozenset[int]) -> float:
         columns = sorted(subset)
         weights = strengths[columns] / strengths[columns].sum()
-        evidence = likelihood(*_all_terms(halves.rows[:, columns], weights))
+        odd, even = _all_terms(halves.rows[:, columns], weights)
+        evidence = likelihood(odd, even)
+        if 0 < len(columns) < len(halves.rows) <= _FEW_PAIRS:
+            scaled = likelihood(_scaled_slopes(halves.rows[:, columns], weights)[:, None], even)
+            evidence = max(evidence, scaled - math.log(len(columns)))
         if subset == first:
             # Its few selected terms may explain y better than all of them do.
             choices = math.comb(len(first) * (len(first) + 1) // 2, len(curved.first))
@@ -89,6 +95,12 @@ def _all_terms(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return (same - mirrored) / (2 * t), (same + mirrored) / (2 * t)
 
 
+def _scaled_slopes(rows: Floats, weights: Floats) -> Floats:
+    """Per factor, the odd part's covariance if it alone scales the slopes, as a divisor does."""
+    q = 1.5 * rows.T**2 - 1
+    return ((rows * weights) @ rows.T) * (1 + _SCALING * q[:, :, None] * q[:, None, :])
+
+
 def _selected_terms(
     rows: Floats, columns: list[int], weights: Floats, curved: Curvature
 ) -> tuple[Floats, Floats]:
@@ -119,8 +131,8 @@ class _Likelihood:
         log_det, squares = df * np.log(_NOISES), self.halves.repeat_squares / _NOISES
         for covariance, basis, part in zip((odd, even), self.bases, self.parts, strict=True):
             values, vectors = np.linalg.eigh(basis.T @ covariance @ basis)
-            variances = np.maximum(values, 0)[:, None, :] + _NOISES[:, None]
-            log_det = log_det + np.log(variances).sum(axis=2)
-            squares = squares + ((part @ vectors)[:, None, :] ** 2 / variances).sum(axis=2)
+            variances = np.maximum(values, 0)[..., None, :] + _NOISES[:, None]
+            log_det = log_det + np.log(variances).sum(axis=-1)
+            squares = squares + ((part @ vectors)[..., None, :] ** 2 / variances).sum(axis=-1)
             df += len(part)
         return float(np.logaddexp.reduce(-(log_det + df * np.log(squares)) / 2, axis=None))
