@@ -65,6 +65,34 @@ jobs:
           path: dist/*.whl
           if-no-files-found: error
 
+  free-threaded:
+    # It has no stable ABI, so it needs a wheel of its own.
+    name: Wheel for free-threaded Python
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.14t"
+      - uses: PyO3/maturin-action@v1
+        with:
+          manylinux: auto
+          rust-toolchain: stable
+          args: --release --locked --out dist --interpreter python3.14t
+      - name: Make a design, with the GIL off
+        run: |
+          python -m pip install dist/*-cp314t-*.whl
+          python scripts/smoke.py
+          python -c "import sys, evenfill; sys.exit(sys._is_gil_enabled())"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-linux-x86_64-free-threaded
+          path: dist/*.whl
+          if-no-files-found: error
+
   sdist:
     name: Source distribution
     runs-on: ubuntu-24.04
