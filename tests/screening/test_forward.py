@@ -176,3 +176,10 @@ def test_a_large_share_that_may_be_noise_is_pointed_out():
     assert result.active.tolist() == [0]
     assert result.linear[1] > 0.05
     assert "Not active, but with 5% or more each: x1" in str(result)
+
+
+@pytest.mark.parametrize(("d", "k"), [(8, 3), (8, 4), (10, 5), (12, 5)])
+def test_a_divisor_of_several_factors_draws_in_no_idle_one(d, k):
+    x = ef.definitive_screening(d)
+    y = (2 + x[:, 1:k] @ np.linspace(0.7, 0.4, k - 1)) / (1 + 0.6 * x[:, 0])
+    assert found(x, y) == set(range(k))

@@ -62,7 +62,7 @@ def paired(coded: Floats, usable: NDArray[np.bool_], names: Sequence[str]) -> ND
         if mirror not in planned:
             raise ValueError(_no_mirror(coded, row, names))
     done = {row.tobytes() for row in levels[usable]}
-    return usable & np.array([mirror in done for mirror in mirrors])
+    return np.array([ok and mirror in done for ok, mirror in zip(usable, mirrors, strict=True)])
 
 
 def split(coded: Floats, y: Floats) -> Halves:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,7 +92,7 @@ def analyse(
             "No run is spare, so curvature counts as noise. If the simulator has none, go by the "
             "ranking, or repeat the centre run to show it.",
         )
-    elif notable := [printable(names[k]) for k in np.flatnonzero(~active & (linear >= _NOTABLE))]:
+    elif notable := list(map(printable, compress(names, ~active & (linear >= _NOTABLE)))):
         notes += (
             f"Not active, but with {_NOTABLE:.0%} or more each: {', '.join(notable)}. These runs "
             "cannot tell that from noise. If the simulator has none, keep them.",
