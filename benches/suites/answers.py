@@ -33,24 +33,27 @@ def truth(response: Response) -> tuple[np.ndarray, np.ndarray]:
 
 
 def chaos(points: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The two quantiles and the indices by OpenTURNS's sparse polynomial chaos."""
+    """The two quantiles and the indices by OpenTURNS's sparse polynomial chaos.
+
+    Its degree is the one with the least corrected leave-one-out error.
+    """
     import openturns as ot
 
     ot.Log.Show(ot.Log.NONE)
     d = points.shape[1]
     basis = ot.OrthogonalProductPolynomialFactory([ot.LegendreFactory()] * d)
     count = basis.getEnumerateFunction().getBasisSizeFromTotalDegree
-    degree = max(degree for degree in range(1, 11) if count(degree) <= 500)
     selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
-    algorithm = ot.FunctionalChaosAlgorithm(
-        points,
-        y[:, None],
-        ot.JointDistribution([ot.Uniform(0.0, 1.0)] * d),
-        ot.FixedStrategy(basis, count(degree)),
-        ot.LeastSquaresStrategy(selection),
-    )
-    algorithm.run()
-    result = algorithm.getResult()
+    uniform = ot.JointDistribution([ot.Uniform(0.0, 1.0)] * d)
+
+    def expansion(size: int) -> ot.FunctionalChaosResult:
+        strategies = ot.FixedStrategy(basis, size), ot.LeastSquaresStrategy(selection)
+        algorithm = ot.FunctionalChaosAlgorithm(points, y[:, None], uniform, *strategies)
+        algorithm.run()
+        return algorithm.getResult()
+
+    sizes = [count(degree) for degree in range(1, 13) if count(degree) <= 1001]
+    result = min(map(expansion, sizes), key=lambda each: min(each.getErrorHistory()))
     values = np.array(result.getMetaModel()(worth.sobol(2**13, d, 1001)))
     shares = ot.FunctionalChaosSobolIndices(result)
     indices = [
@@ -74,7 +77,7 @@ class Case(NamedTuple):
 
 @functools.cache
 def design(n: int, d: int, seed: int) -> np.ndarray:
-    return ef.optimal_lhs(n, d, workers=1, rng=seed)
+    return ef.optimal_lhs(n, d, rng=seed)
 
 
 def case(response: Response, seed: int) -> Case:
@@ -161,6 +164,6 @@ def run(options: Options) -> list[Table]:
         return [*tables("two responses", RESPONSES[3:5], 1), ishigami_table(1)]
     return [
         *tables("the sixteen responses", RESPONSES, 8),
-        *tables("responses that nothing was tuned on", FURTHER + FURTHER_LOCAL, 4),
+        *tables("responses that nothing was tuned on", FURTHER + FURTHER_LOCAL, 3),
         ishigami_table(8),
     ]

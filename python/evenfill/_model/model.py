@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -15,7 +15,8 @@ from evenfill._model.domain import Domain, read
 from evenfill._model.process import Process
 from evenfill._model.results import Estimate, SobolIndices
 from evenfill._model.statistics import Distribution, sobol_indices
-from evenfill._model.suggest import MAX_SUGGESTED, next_runs
+from evenfill._model.suggest import next_runs
+from evenfill._named import aligned
 from evenfill._space.space import Space
 from evenfill._types import Floats, Ints, Seed
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 MAX_RUNS = 4000
 MAX_FACTORS = 200
+MAX_SUGGESTED = 1000
 POOR = 0.3
 """The error above which a fit is called poor: it leaves 9% of the variance unexplained."""
 
@@ -42,7 +44,8 @@ def fit(
     runs : Design, data frame, mapping of columns, list of dicts or array_like
         Up to 4,000 runs of up to 200 factors, from any design. Columns of no factor are ignored.
     y : array_like of shape (n,)
-        The responses, on any scale. NaN marks a run that failed.
+        The responses, on any scale. NaN marks a run that failed. A pandas series is matched to a
+        data frame by its index.
     space : Space, or what `Space` takes as its factors, optional
         By default a `Design`'s own, and for other runs the unit cube.
     noise : bool
@@ -66,7 +69,7 @@ def fit(
     (3, 2)
     """
     noise = _args.flag("noise", noise)
-    responses = _responses(y)
+    responses = _responses(aligned("runs", runs, y)[0])
     space = forms.space_of(runs, space)
     _args.count("the number of factors", len(space), high=MAX_FACTORS)
     values = read("runs", runs, space)
@@ -79,21 +82,17 @@ def _responses(y: Any) -> Floats:
     """A response per run, with NaN for those that are missing."""
     if np.ma.isMaskedArray(y):
         y = np.ma.filled(y.astype(np.float64), np.nan)
+    elif hasattr(y, "isna"):
+        y = y.astype(object).where(y.notna(), np.nan)
     try:
-        given = np.asarray(y)
-        if given.dtype.kind not in "biufO":
-            raise TypeError(f"its type is {given.dtype}")
-        array = given.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise TypeError(f"y must be a list of numbers, not {_args.show(y)}: {error}") from None
+        array = _args.floats("y", y, nan=True)
+    except ValueError as error:
+        raise ValueError(f"{error}, or NaN for a run that failed") from None
     if array.ndim == 0 or array.shape[1:] not in ((), (1,)):
         raise ValueError(
             f"y must have one number per run, not shape {array.shape}; fit each response on its own"
         )
     _args.count("the number of runs in y", len(array), high=MAX_RUNS)
-    if np.isinf(array).any():
-        row = int(np.isinf(array).argmax())
-        raise ValueError(f"y[{row}] is {array.flat[row]}; mark a run that failed with NaN")
     return array.ravel()
 
 
@@ -138,25 +137,34 @@ class Model:
         self.error = float(
             process.optimism * np.sqrt(np.mean((left_out - s) ** 2)) / (s.std() or 1)
         )
-        self.notes = self._notes(differ and not noise)
+        outside = int(domain.outside(values).sum())
+        self.notes = tuple(self._notes(differ and not noise, outside))
 
-    def _notes(self, switched: bool) -> tuple[str, ...]:
-        notes = []
+    def _notes(self, switched: bool, outside: int) -> Iterator[str]:
+        process, runs = self._process, len(self.failed) + len(self._y)
         if not self._half:
-            notes.append("The response is the same in every run.")
+            yield "The response is the same in every run."
         if self.error > POOR:
-            notes.append(
-                f"Poor fit: the leave-one-out error is {self.error:.2f} standard deviations. "
-                "Trust the intervals rather than the values, and add runs."
+            noise = self.error / process.optimism * np.sqrt(max(1 - process.structural, 0))
+            share = f" (noise alone gives {noise:.2f})" if process.noise else ""
+            yield (
+                f"Poor fit: the leave-one-out error is {self.error:.2f} standard deviations"
+                f"{share}. Go by the intervals, not the values, and add runs."
             )
+        if len(process.z) < max(8, 2 * self._domain.layout.size):
+            yield f"With only {len(process.z)} different runs, the error is itself a rough guess."
         if switched:
-            notes.append("Repeated runs gave different responses, so they were fitted as noisy.")
+            yield "Repeated runs gave different responses, so they were fitted as noisy."
         if len(self.failed):
-            notes.append(
-                f"{len(self.failed)} of {len(self.failed) + len(self._y)} runs failed. "
-                "The results cover their part of the space too, where they are extrapolated."
+            yield (
+                f"{len(self.failed)} of {runs} runs failed. "
+                "The results cover their part of the space too, by extrapolation."
             )
-        return tuple(notes)
+        if outside:
+            yield (
+                f"{outside} of {runs} runs have a value that its factor does not take. "
+                "They were fitted, but the results cover the space alone."
+            )
 
     def __getstate__(self) -> dict[str, Any]:
         return {k: v for k, v in vars(self).items() if k not in ("_plain", "_distribution")}

@@ -59,8 +59,7 @@ class Prior(NamedTuple):
         size, shift = (len(self.mean) + SMOOTH) // 3, np.zeros(len(self.mean))
         shift[:size] = np.log(longer)
         shift[size : 2 * size] = shift[[SMOOTH, ROUGH, NOISE]] = np.log(larger)
-        u: Floats = np.linalg.lstsq(self.root, shift * self.root.any(axis=1), rcond=None)[0]
-        return u
+        return np.asarray(np.linalg.lstsq(self.root, shift, rcond=None)[0], np.float64)
 
 
 def prior(size: int, data: Data, plain: bool) -> Prior:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -12,6 +13,9 @@ from evenfill._model.kernel import Layout
 from evenfill._model.likelihood import inverse_root
 from evenfill._model.search import likeliest
 from evenfill._types import Floats
+
+_LONGEST, _FLAT = 4.0, 0.5
+"""The limit on a plain process's shortest length, and that for a constant response."""
 
 
 class Process:
@@ -35,11 +39,16 @@ class Process:
     def __init__(self, layout: Layout, data: Data, *, plain: bool = False) -> None:
         self.data = data
         (self.kernel, self.warp, self.noise), decided = likeliest(layout, data, plain=plain)
+        if plain:
+            # A flat response would get lengths at which one place is as good as any other.
+            shortest = self.kernel.lengths.min()
+            shrink = min((_LONGEST if data.s.any() else _FLAT) / shortest, 1)
+            self.kernel = dataclasses.replace(self.kernel, lengths=self.kernel.lengths * shrink)
         x, self.z = data.x, data.averaged(self.warp.forward(data.s))
         covariance, self._noises = self.kernel(x, x), self.noise / data.counts
         scale = covariance.diagonal().mean()
         self._root, jitter = inverse_root(covariance, self._noises)
-        self.jitter = jitter * scale
+        self.jitter = float(jitter * scale)
         self._weights = self._solve(self.z)
 
         # Dubrule (1983).
@@ -65,7 +74,7 @@ class Process:
         for rows in self._blocks(x, 2**18):
             explained = (self.whitened(x[rows]) ** 2).sum(axis=0)
             variance[rows] = self.kernel.diagonal(x[rows]) - explained
-        return np.maximum(variance, self.jitter)
+        return np.maximum(variance, self.jitter, out=variance)
 
     def errors(self, size: int, generator: np.random.Generator) -> Callable[[Floats], Floats]:
         """`size` draws of the process less its mean: each a prior draw less its own fit."""

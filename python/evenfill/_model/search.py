@@ -56,7 +56,7 @@ def _scaled_start(layout: Layout, data: Data, belief: Prior) -> tuple[float, Flo
         theta = belief.mean + belief.root @ belief.moved(longer, 1)
         kernel, warp, noise = unpack(theta, layout, data)
         root, _ = inverse_root(kernel(data.x, data.x), noise / data.counts)
-        larger = max(np.mean((root @ data.averaged(warp.forward(data.s))) ** 2), 1e-3)
+        larger = max(float(np.mean((root @ data.averaged(warp.forward(data.s))) ** 2)), 1e-3)
         value = n / 2 * np.log(larger) - np.log(root.diagonal()).sum()
         if value > best[0]:
             break

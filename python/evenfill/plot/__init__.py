@@ -1,11 +1,12 @@
-"""Pictures of designs, searches and screenings. Each function returns a matplotlib figure."""
+"""Pictures of designs, searches, screenings and models. Each function returns a matplotlib figure."""
 
 from evenfill import _pickles
 from evenfill.plot._convergence import convergence
 from evenfill.plot._depth import depth
+from evenfill.plot._fit import fit
 from evenfill.plot._pairs import pairs
 from evenfill.plot._sensitivity import sensitivity
 
-__all__ = ["convergence", "depth", "pairs", "sensitivity"]
+__all__ = ["convergence", "depth", "fit", "pairs", "sensitivity"]
 
 _pickles.publish(__name__, globals())

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from evenfill import _args
+from evenfill._model import SobolIndices
 from evenfill._screening.result import Sensitivity, ranking
-from evenfill.plot import _canvas
+from evenfill.plot import _canvas, _sobol
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,14 +19,18 @@ _DEFAULT_SHOWN = 40
 
 
 def sensitivity(
-    result: Sensitivity, *, kind: Literal["bar", "pie"] = "bar", top: int | None = None
+    result: Sensitivity | SobolIndices,
+    *,
+    kind: Literal["bar", "pie"] = "bar",
+    top: int | None = None,
 ) -> Figure:
     """Each factor's total index, strongest first.
 
     Parameters
     ----------
-    result : Sensitivity
-        What `evenfill.sensitivity` returned.
+    result : Sensitivity or SobolIndices
+        What `evenfill.sensitivity` or `Model.sobol` returned. Sobol indices are drawn as bars of
+        the first and the total index with their intervals, by default for up to 40 factors.
     kind : {"bar", "pie"}
         Bars are split into the linear, quadratic and interaction share, and are pale for factors
         that are not active. The pie divides the sum of the total indices.
@@ -39,9 +44,14 @@ def sensitivity(
     >>> x = ef.definitive_screening(12)
     >>> figure = ef.plot.sensitivity(ef.sensitivity(x, 3 * x[:, 4] + x[:, 1] ** 2))
     """
+    if isinstance(result, SobolIndices):
+        _args.choice("kind, for Sobol indices,", kind, ("bar",))
+        shown = _DEFAULT_SHOWN if top is None else _args.count("top", top, low=1, high=MAX_SHOWN)
+        return _sobol.bars(result, shown)
     if not isinstance(result, Sensitivity):
         raise TypeError(
-            f"result must be what evenfill.sensitivity returns, not {_args.show(result)}"
+            f"result must be what evenfill.sensitivity returns, or Model.sobol, "
+            f"not {_args.show(result)}"
         )
     _args.choice("kind", kind, ("bar", "pie"))
     if top is None:

@@ -1,0 +1,87 @@
+"""The time and memory of `fit` and `suggest`, against scikit-learn's Gaussian process."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+from scipy.stats import gmean
+
+import evenfill as ef
+import worth
+from harness import Options, Table, at_least, at_most, duration, median_time, peak_memory, timed
+from responses import FURTHER, RESPONSES, Response, ackley, bowl, of, oscillatory, zakharov
+from suites.answers import rms
+
+TEN = [
+    FURTHER[0],
+    RESPONSES[2].padded(10),
+    *(of(f, 10) for f in (oscillatory, bowl, ackley, zakharov)),
+]
+
+
+def regressors(d: int) -> list:
+    """scikit-learn's with our kernel's two stationary parts, and with Matérn 5/2 alone."""
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import RBF, Matern
+
+    rough = 1.0 * Matern(np.ones(d), nu=2.5)
+    kernels = 1.0 * RBF(np.ones(d)) + rough, rough
+    return [GaussianProcessRegressor(kernel, normalize_y=True) for kernel in kernels]
+
+
+def measure(response: Response, n: int) -> list[float]:
+    points = ef.lhs(n, response.d, rng=0)
+    y, tests = response(points), worth.sobol(1024, response.d, 1000)
+    times = [median_time(lambda: ef.fit(points, y), 3)]
+    models = [ef.fit(points, y), *regressors(response.d)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Its lengths reach their bounds for idle inputs.
+        times += [timed(lambda model=model: model.fit(points, y))[1] for model in models[1:]]
+    errors = [rms(model.predict(tests) - response(tests)) / y.std() for model in models]
+    return [*times, *errors, timed(lambda: ef.fit(points, y).suggest(10, rng=0))[1]]
+
+
+def against_scikit_learn(responses: list[Response], n: int) -> Table:
+    table = Table(
+        f"`fit` at {n} x 10",
+        "scikit-learn's regressor has one start and a length per input, with a Gaussian plus a "
+        "Matérn 5/2 kernel, as ours has beside its trend, or with the latter alone. Errors are in "
+        "standard deviations of the response.",
+        [
+            *("Response", "`fit`", "scikit-learn", "Matérn alone"),
+            *("Error of `fit`", "scikit-learn", "Matérn alone", "`fit` and `suggest(10)`"),
+        ],
+    )
+    rows = [measure(response, n) for response in responses]
+    means = gmean(rows)
+    for name, row in zip(
+        [*(r.name for r in responses), "geometric mean"], [*rows, means], strict=True
+    ):
+        table.add(name, *map(duration, row[:3]), *(f"{e:.2g}" for e in row[3:6]), duration(row[6]))
+    slower = [at_least(seconds / means[0], 5, ".1f") for seconds in means[1:3]]
+    worse = [at_least(error / means[3], 1, ".2f") for error in means[4:6]]
+    table.add("over ours", None, *slower, None, *worse, None)
+    return table
+
+
+def many_runs(n: int) -> Table:
+    table = Table(
+        f"{n:,} runs of 10 factors",
+        "Each step in a fresh process, whose peak includes Python and the fitted model.",
+        ["Step", "Time", "Peak memory, MB"],
+    )
+    data = (
+        f"x = ef.sobol({n}, 10, rng=0); y = np.sin(x[:, :5].sum(axis=1)) * abs(x[:, 5] - x[:, 6])"
+    )
+    steps = "model = ef.fit(x, y)", "model.suggest(10, rng=0)", "model.mean(); model.sobol()"
+    for k, step in enumerate(steps):
+        memory = peak_memory(step, f"{data}; {steps[0]}" if k else data)
+        table.add(f"`{step}`", duration(memory.seconds), at_most(memory.peak / 1e6, 1000, ".0f"))
+    return table
+
+
+def run(options: Options) -> list[Table]:
+    if options.quick:
+        return [against_scikit_learn(TEN[2:3], 40), many_runs(40)]
+    return [against_scikit_learn(TEN, 200), many_runs(2000)]

@@ -1,0 +1,53 @@
+"""How well a model predicts its own runs."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from evenfill import _args
+from evenfill._model import Model
+from evenfill.plot import _canvas
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def fit(model: Model) -> Figure:
+    """Each run's prediction from the other runs, against its response.
+
+    A good model's points lie on the diagonal. The model's notes stand below.
+
+    Parameters
+    ----------
+    model : Model
+        What `evenfill.fit` returned.
+
+    Examples
+    --------
+    >>> import evenfill as ef
+    >>> x = ef.lhs(20, 2, rng=0)
+    >>> figure = ef.plot.fit(ef.fit(x, abs(x[:, 0] - x[:, 1])))
+    """
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be what evenfill.fit returns, not {_args.show(model)}")
+    y, predicted = model._y, model._left_out
+    figure = _canvas.figure(4.8, 4.8 + 0.3 * len(model.notes))
+    axes = figure.subplots()
+    ends = [min(y.min(), predicted.min()), max(y.max(), predicted.max())]
+    axes.plot(ends, ends, color=_canvas.GREY, linewidth=1, zorder=0)
+    axes.scatter(y, predicted, _canvas.dot_area(len(y)), _canvas.BLUE, linewidths=0)
+    axes.set(xlabel="response", ylabel="predicted from the other runs", box_aspect=1)
+    axes.set_title(f"leave-one-out error {model.error:.2g}")
+    _canvas.open_frame(axes)
+    footnote(figure, model.notes)
+    return figure
+
+
+def footnote(figure: Figure, notes: Sequence[str]) -> None:
+    """Write a model's notes under the figure."""
+    if notes:
+        width = int(14 * figure.get_figwidth())
+        text = "\n".join(textwrap.fill(note, width) for note in notes)
+        figure.supxlabel(text, x=0.02, ha="left", size="small", **_canvas.PLAIN)
