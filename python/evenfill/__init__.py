@@ -4,6 +4,7 @@
 import importlib as _importlib
 import typing as _typing
 
+from evenfill import _pickles
 from evenfill._arrays import *
 from evenfill._classical import *
 from evenfill._core import __version__ as __version__
@@ -24,11 +25,13 @@ else:
     # These are loaded on first use, which halves what the import adds to NumPy's.
     _MODULES = ("adapters", "metrics", "plot")
     _TOPICS = ("_factors", "_space", "_design", "_screening", "_depth", "_model")
+    _pickles.publish(__name__, globals())
 
     def __dir__() -> list[str]:
         for topic in _TOPICS:
             module = _importlib.import_module(f"evenfill.{topic}")
             globals().update({name: getattr(module, name) for name in module.__all__})
+        _pickles.publish(__name__, globals())
         return sorted({*globals(), *_MODULES})
 
     def __getattr__(name: str) -> object:

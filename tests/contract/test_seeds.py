@@ -68,6 +68,6 @@ def test_an_executor_does_not_change_the_design(case):
 @each()
 def test_the_instruction_set_does_not_change_the_design(case, monkeypatch):
     expected = case()
-    for name in ef._core.search.instruction_sets():
+    for name in ef._core.driver.instruction_sets():
         monkeypatch.setenv("EVENFILL_SIMD", name)
         np.testing.assert_array_equal(case(), expected)

@@ -146,7 +146,7 @@ def test_latin_keeps_each_columns_values_also_tied_and_constant_ones():
 
 def test_latin_is_the_same_design_on_every_instruction_set(monkeypatch):
     designs = []
-    for workers, name in enumerate(_core.search.instruction_sets(), 1):
+    for workers, name in enumerate(_core.driver.instruction_sets(), 1):
         monkeypatch.setenv("EVENFILL_SIMD", name)
         designs.append(ef.depth_design(15, SPACE, latin=True, pool=203, workers=workers, rng=0))
     designs.append(ef.depth_design(15, SPACE, latin=True, pool=203, rng=0))

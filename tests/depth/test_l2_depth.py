@@ -84,7 +84,7 @@ def test_a_space_of_normals_has_the_normals_depth_and_matches_columns_by_name():
 def test_depth_is_the_same_bits_for_any_workers_and_instruction_set(monkeypatch):
     points = np.random.default_rng(0).gamma(2, size=(5_001, 7))
     expected = ef.l2_depth(points, points[:999], workers=1)
-    for name in _core.search.instruction_sets():
+    for name in _core.driver.instruction_sets():
         monkeypatch.setenv("EVENFILL_SIMD", name)
         np.testing.assert_array_equal(ef.l2_depth(points, points[:999], workers=3), expected)
 

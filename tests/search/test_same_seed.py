@@ -40,7 +40,7 @@ def test_the_number_of_workers_changes_nothing(case, restarts):
 
 @cases
 def test_the_instruction_set_changes_nothing(case, monkeypatch):
-    *fast, portable = ef._core.search.instruction_sets()
+    *fast, portable = ef._core.driver.instruction_sets()
     if not fast:
         pytest.skip("this CPU has one instruction set")
     monkeypatch.setenv("EVENFILL_SIMD", portable)

@@ -6,7 +6,7 @@
 use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 
 use crate::memory::filled;
-use crate::simd::{Level, sum_f64};
+use crate::simd::{InstructionSet, sum_f64};
 use crate::{Job, Result};
 
 const LANES: usize = 8;
@@ -19,7 +19,7 @@ pub struct Cholesky {
     size: usize,
     /// A lower bound on R's eigenvalues, which rounding must not take a pivot below.
     floor: f64,
-    level: Level,
+    isa: InstructionSet,
 }
 
 #[inline(always)]
@@ -56,13 +56,7 @@ pub fn dot<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
 
 impl Cholesky {
     /// Factorises a matrix with a unit diagonal; `below(j, out)` writes the rest of column `j`.
-    pub fn new(
-        n: usize,
-        floor: f64,
-        level: Level,
-        job: &Job,
-        below: impl Fn(usize, &mut [f64]),
-    ) -> Result<Self> {
+    pub fn new(n: usize, floor: f64, job: &Job, below: impl Fn(usize, &mut [f64])) -> Result<Self> {
         let mut entries = filled(0.0, n.saturating_mul(n))?;
         for j in 0..n {
             job.check()?;
@@ -70,7 +64,7 @@ impl Cholesky {
             let column = &mut rest[j..n];
             column[0] = 1.0;
             below(j, &mut column[1..]);
-            dispatch!(level, _ => {
+            dispatch!(job.isa, _ => {
                 for earlier in done.chunks_exact(n) {
                     subtract_scaled(column, earlier[j], &earlier[j..]);
                 }
@@ -84,7 +78,7 @@ impl Cholesky {
             capacity: n,
             size: n,
             floor,
-            level,
+            isa: job.isa,
         })
     }
 
@@ -99,7 +93,7 @@ impl Cholesky {
 
     /// Replaces each of `sides` by `L^-1` times it.
     pub fn solve<const N: usize>(&self, mut sides: [&mut [f64]; N]) {
-        dispatch!(self.level, simd => {
+        dispatch!(self.isa, simd => {
             for first in (0..self.size).step_by(LANES) {
                 self.solve_rows(simd, first, &mut sides);
             }
@@ -150,7 +144,7 @@ impl Cholesky {
         for j in 0..index {
             entries[j * n..].copy_within(index + 1..size, index);
         }
-        dispatch!(self.level, _ => {
+        dispatch!(self.isa, _ => {
             for j in index + 1..size {
                 let (left, right) = entries.split_at_mut(j * n);
                 let (new, old) = (&mut left[(j - 1) * n + j - 1..], &right[j..size]);

@@ -33,25 +33,31 @@ pub struct Values {
 }
 
 impl Values {
-    /// From row-major points in the unit cube, with one `nominal` flag per column.
-    pub fn new(points: &[f64], nominal: Vec<bool>, fixed: usize, job: &Job) -> Result<Self> {
-        let d = nominal.len();
-        ensure!(
-            d > 0 && points.len().is_multiple_of(d),
-            "points must have {d} columns, and at least one"
-        );
-        let n = points.len() / d;
+    /// From points in the unit cube. If `ranked`, an ordered column's values give way to their
+    /// mid-ranks: the share of the rows below, plus half of the share that is equal.
+    pub fn new(points: &Points, fixed: usize, ranked: bool, job: &Job) -> Result<Self> {
+        let Points { n, d, .. } = *points;
+        let nominal = points.nominal.clone();
+        ensure!(d > 0, "points must have at least one column");
         ensure!(fixed <= n, "fixed is {fixed}, but there are {n} rows");
         ensure!(n < 1 << 24, "{n} rows are too many to search");
-        ensure!(
-            points.iter().all(|x| (0.0..=1.0).contains(x)),
-            "points must lie in the unit cube"
-        );
         let (mut sorted, mut origin) = (reserved(n * d)?, reserved(n * d)?);
         let mut ties = reserved(n * d)?;
-        for k in 0..d {
+        for (k, nominal) in nominal.iter().enumerate() {
             job.check()?;
-            let mut column = collected((0..n).map(|i| (points[i * d + k] + 0.0, i as u32)))?;
+            let inside = points.column(k).iter().all(|x| (0.0..=1.0).contains(x));
+            ensure!(inside, "points must lie in the unit cube");
+            let mut column = collected(points.column(k).iter().map(|x| x + 0.0).zip(0..n as u32))?;
+            if ranked && !nominal {
+                column.sort_unstable_by_key(|&(x, row)| (x.to_bits(), row));
+                let mut below = 0.0;
+                for group in column.chunk_by_mut(|x, y| x.0 == y.0) {
+                    let rank = (below + group.len() as f64 / 2.0) / n as f64;
+                    below += group.len() as f64;
+                    group.iter_mut().for_each(|entry| entry.0 = rank);
+                }
+                column.sort_by_key(|entry| entry.1.min(fixed as u32));
+            }
             column[fixed..].sort_unstable_by_key(|&(x, row)| (x.to_bits(), row));
             sorted.extend(column.iter().map(|entry| entry.0));
             origin.extend(column.iter().map(|entry| entry.1));

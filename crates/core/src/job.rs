@@ -6,14 +6,17 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use crate::simd::InstructionSet;
 use crate::{Error, Result};
 
 /// One call's threads and cancellation flag.
 ///
 /// A job owns its pool, because rayon's global pool hangs in a forked child. All parallel work
 /// goes through [`Job::map`] and [`Job::for_chunks`] for the same reason.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Job {
+    /// What the kernels run on. It changes their speed, never their bits.
+    pub isa: InstructionSet,
     cancelled: Arc<AtomicBool>,
     halted: Option<Arc<AtomicBool>>,
     deadline: Option<Instant>,
@@ -23,7 +26,13 @@ pub struct Job {
 impl Job {
     /// A job that runs on the calling thread.
     pub fn serial() -> Self {
-        Self::default()
+        Self {
+            isa: InstructionSet::new(),
+            cancelled: Arc::default(),
+            halted: None,
+            deadline: None,
+            pool: None,
+        }
     }
 
     /// A job on `threads` threads, or on the calling thread if the system refuses them.
@@ -32,7 +41,7 @@ impl Job {
         let pool = (threads > 1).then(build).and_then(|pool| pool.ok());
         Self {
             pool: pool.map(Arc::new),
-            ..Self::default()
+            ..Self::serial()
         }
     }
 
@@ -40,13 +49,14 @@ impl Job {
     /// threads only if `parallel`.
     pub fn part(
         &self,
-        halted: &Arc<AtomicBool>,
+        halted: Option<&Arc<AtomicBool>>,
         deadline: Option<Instant>,
         parallel: bool,
     ) -> Self {
         Self {
+            isa: self.isa,
             cancelled: self.cancelled.clone(),
-            halted: Some(halted.clone()),
+            halted: halted.cloned(),
             deadline,
             pool: self.pool.clone().filter(|_| parallel),
         }
@@ -81,11 +91,11 @@ impl Job {
     ) -> Result<Vec<T>> {
         let checked = |index| self.check().and_then(|()| task(index));
         match &self.pool {
-            Some(pool) if count > 1 => pool.install(|| {
+            Some(pool) => pool.install(|| {
                 let indices = (0..count).into_par_iter().with_max_len(1);
                 indices.map(checked).collect()
             }),
-            _ => (0..count).map(checked).collect(),
+            None => (0..count).map(checked).collect(),
         }
     }
 

@@ -3,33 +3,36 @@
 //! A kernel is written once over `fearless_simd`'s 512-bit types, which narrower sets emulate
 //! lane for lane, and is called through `fearless_simd::dispatch!`.
 
-pub use fearless_simd::Level;
+pub use fearless_simd::Level as InstructionSet;
 use fearless_simd::{Simd, SimdBase, f32x16, f64x8};
 
 use crate::{Error, Result};
 
 /// The instruction sets of this machine by name, fastest first. The last is `"portable"`: what
 /// every CPU of the architecture has.
-pub fn available() -> Vec<(&'static str, Level)> {
-    let best = Level::new();
-    let mut levels = Vec::new();
+pub fn available() -> Vec<(&'static str, InstructionSet)> {
+    let best = InstructionSet::new();
+    let mut sets = Vec::new();
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     {
-        levels.extend(best.as_avx512().map(|s| ("avx512", Level::Avx512(s))));
-        levels.extend(best.as_avx2().map(|s| ("avx2", Level::Avx2(s))));
+        sets.extend(
+            best.as_avx512()
+                .map(|s| ("avx512", InstructionSet::Avx512(s))),
+        );
+        sets.extend(best.as_avx2().map(|s| ("avx2", InstructionSet::Avx2(s))));
     }
     #[cfg(target_arch = "aarch64")]
-    levels.extend(best.as_neon().map(|s| ("neon", Level::Neon(s))));
-    levels.push(("portable", Level::baseline()));
-    levels
+    sets.extend(best.as_neon().map(|s| ("neon", InstructionSet::Neon(s))));
+    sets.push(("portable", InstructionSet::baseline()));
+    sets
 }
 
 /// The instruction set called `name`, or the fastest.
-pub fn select(name: Option<&str>) -> Result<Level> {
-    let levels = available();
-    let found = levels.iter().find(|l| name.is_none_or(|name| name == l.0));
+pub fn select(name: Option<&str>) -> Result<InstructionSet> {
+    let sets = available();
+    let found = sets.iter().find(|l| name.is_none_or(|name| name == l.0));
     found.map(|l| l.1).ok_or_else(|| {
-        let names: Vec<_> = levels.iter().map(|l| l.0).collect();
+        let names: Vec<_> = sets.iter().map(|l| l.0).collect();
         Error::Invalid(format!(
             "this CPU has no instruction set {:?}; use one of {names:?}",
             name.unwrap_or_default()

@@ -7,7 +7,7 @@ use evenfill_core::placement::Placement;
 use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::guest;
+use crate::call;
 
 /// For work whose length cannot be told in advance: long enough to listen for Ctrl-C.
 const UNKNOWN: f64 = 1.0;
@@ -19,7 +19,7 @@ fn ask<T: Send>(
     limit: usize,
     question: impl FnOnce(&mut Planner) -> evenfill_core::Result<T> + Send,
 ) -> PyResult<T> {
-    guest::run(py, 1, UNKNOWN, |job| {
+    call::run(py, 1, UNKNOWN, |job| {
         question(&mut Planner::new(limit, job))
     })
 }
@@ -56,7 +56,7 @@ impl Plan {
     ) -> PyResult<()> {
         let counts = self.counts(out.shape()[1].saturating_sub(self.counts.len()));
         let out = out.as_slice_mut()?;
-        guest::run(py, 1, out.len() as f64 * 2e-8, |job| {
+        call::run(py, 1, out.len() as f64 * 2e-8, |job| {
             self.recipe.fill(&counts, seed, out, job)
         })
     }
@@ -112,8 +112,8 @@ fn sizes(py: Python<'_>, d: usize, strength: usize, limit: usize) -> PyResult<Ve
 
 #[pyfunction]
 fn strength(py: Python<'_>, levels: PyReadonlyArray2<'_, i64>, most: usize) -> PyResult<usize> {
-    let (labels, d) = (guest::rows(&levels)?, levels.shape()[1]);
-    guest::run(py, 1, UNKNOWN, |job| check::strength(labels, d, most, job))
+    let (labels, d) = (call::rows(&levels)?, levels.shape()[1]);
+    call::run(py, 1, UNKNOWN, |job| check::strength(labels, d, most, job))
 }
 
 #[pyfunction]
@@ -123,21 +123,21 @@ fn generators(
     resolution: usize,
     limit: usize,
 ) -> PyResult<Option<(usize, Vec<u32>)>> {
-    guest::run(py, 1, UNKNOWN, |job| {
+    call::run(py, 1, UNKNOWN, |job| {
         fraction::generators(d, resolution, limit, job)
     })
 }
 
 #[pyfunction]
 fn conference_order(d: usize) -> PyResult<usize> {
-    Conference::order_for(d).map_err(guest::to_python)
+    Conference::order_for(d).map_err(call::to_python)
 }
 
 #[pyfunction]
 fn fill_screening(py: Python<'_>, mut out: PyReadwriteArray2<'_, f64>) -> PyResult<()> {
     let (order, d) = (out.shape()[0] / 2, out.shape()[1]);
     let out = out.as_slice_mut()?;
-    guest::run(py, 1, out.len() as f64 * 1e-8, |job| {
+    call::run(py, 1, out.len() as f64 * 1e-8, |job| {
         Conference::fold_over(order, d, out, job)
     })
 }
@@ -150,14 +150,14 @@ fn fill_hypercube(
     seed: u64,
     mut out: PyReadwriteArray2<'_, f64>,
 ) -> PyResult<()> {
-    let placement: Placement = placement.parse().map_err(guest::to_python)?;
+    let placement: Placement = placement.parse().map_err(call::to_python)?;
     let beneath = beneath
         .as_ref()
-        .map(|(array, q)| guest::rows(array).map(|symbols| Beneath { symbols, q: *q }))
+        .map(|(array, q)| call::rows(array).map(|symbols| Beneath { symbols, q: *q }))
         .transpose()?;
     let d = out.shape()[1];
     let out = out.as_slice_mut()?;
-    guest::run(py, 1, out.len() as f64 * 1e-8, |job| {
+    call::run(py, 1, out.len() as f64 * 1e-8, |job| {
         hypercube::fill(out, d, beneath, placement, seed, job)
     })
 }

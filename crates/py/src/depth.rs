@@ -6,10 +6,10 @@ use numpy::{
 };
 use pyo3::prelude::*;
 
-use crate::guest;
+use crate::call;
 
 fn reference(sample: &PyReadonlyArray2<'_, f64>) -> PyResult<Reference> {
-    Reference::new(guest::rows(sample)?, sample.shape()[1]).map_err(guest::to_python)
+    Reference::new(call::rows(sample)?, sample.shape()[1]).map_err(call::to_python)
 }
 
 #[pyfunction]
@@ -21,10 +21,10 @@ fn mean_distances(
     mut out: PyReadwriteArray1<'_, f64>,
 ) -> PyResult<()> {
     let seconds = out.len() as f64 * sample.len() as f64 * 1e-10;
-    let (reference, level) = (reference(&sample)?, guest::level()?);
-    let (points, out) = (guest::rows(&points)?, out.as_slice_mut()?);
-    guest::run(py, workers, seconds, |job| {
-        depth::mean_distances(points, &reference, out, level, job)
+    let reference = reference(&sample)?;
+    let (points, out) = (call::rows(&points)?, out.as_slice_mut()?);
+    call::run(py, workers, seconds, |job| {
+        depth::mean_distances(points, &reference, out, job)
     })
 }
 
@@ -41,15 +41,15 @@ fn exchange<'py>(
 ) -> PyResult<Bound<'py, PyArray1<usize>>> {
     let py = points.py();
     let goal = Goal {
-        whitening: guest::rows(&whitening)?,
+        whitening: call::rows(&whitening)?,
         reference: &reference(&sample)?,
-        knots: guest::rows(&knots)?,
-        correlation: guest::rows(&correlation)?,
+        knots: call::rows(&knots)?,
+        correlation: call::rows(&correlation)?,
     };
-    let (points, level) = (guest::rows(&points)?, guest::level()?);
+    let points = call::rows(&points)?;
     let seconds = exchanges as f64 * (1e-7 + sample.shape()[0] as f64 * 1e-9);
-    let sources = guest::run(py, 1, seconds, |job| {
-        depth::exchange(points, &goal, exchanges, seed, level, job)
+    let sources = call::run(py, 1, seconds, |job| {
+        depth::exchange(points, &goal, exchanges, seed, job)
     })?;
     Ok(PyArray1::from_vec(py, sources))
 }

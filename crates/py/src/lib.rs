@@ -3,11 +3,12 @@
 use pyo3::prelude::*;
 
 mod array;
+mod call;
 mod depth;
-mod guest;
+mod driver;
+mod exchange;
 mod metrics;
 mod placement;
-mod search;
 mod sequence;
 mod space;
 
@@ -16,17 +17,18 @@ type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 #[pymodule]
 fn _core(core: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = core.py();
-    let topics: [(&str, Register); 7] = [
+    let topics: &[(&str, Register)] = &[
         ("array", array::register),
         ("depth", depth::register),
+        ("driver", driver::register),
+        ("exchange", exchange::register),
         ("metrics", metrics::register),
         ("placement", placement::register),
-        ("search", search::register),
         ("sequence", sequence::register),
         ("space", space::register),
     ];
     let loaded = py.import("sys")?.getattr("modules")?;
-    for (name, register) in topics {
+    for &(name, register) in topics {
         let path = format!("evenfill._core.{name}");
         let topic = PyModule::new(py, &path)?;
         register(&topic)?;

@@ -1,37 +1,22 @@
 //! The binding of `evenfill_core::metrics`.
 
-use evenfill_core::metrics::{self, Discrepancy, Norm, Points};
-use evenfill_core::objective::Objective;
-use evenfill_core::simd::Level;
+use evenfill_core::criterion::{self, Criterion, Parameters};
+use evenfill_core::metrics::{self, Discrepancy, Points};
 use evenfill_core::{Job, Result};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::guest;
+use crate::call;
 
 /// A criterion as Python describes it: its name, p, t and theta.
 #[derive(FromPyObject)]
-pub struct Criterion(String, f64, f64, Vec<f64>);
+pub struct Description(String, f64, f64, Vec<f64>);
 
-impl TryFrom<Criterion> for Objective {
-    type Error = PyErr;
-
-    fn try_from(Criterion(name, p, t, theta): Criterion) -> PyResult<Self> {
-        let norm = if t == 1.0 {
-            Norm::Manhattan
-        } else {
-            Norm::Euclidean
-        };
-        Ok(match name.as_str() {
-            "allround" => Self::AllRound,
-            "maximin" => Self::Maximin(norm),
-            "phi_p" => Self::PhiP { p, norm },
-            "cl2" => Self::Cl2,
-            "entropy" => Self::Entropy { theta, t },
-            "maxpro" => Self::MaxPro,
-            _ => return Err(unknown("criterion", &name)),
-        })
+impl Description {
+    pub fn criterion(self) -> PyResult<Box<dyn Criterion>> {
+        let Self(name, p, t, theta) = self;
+        criterion::by_name(&name, &Parameters { p, t, theta }).map_err(call::to_python)
     }
 }
 
@@ -39,44 +24,33 @@ pub fn unknown(what: &str, name: &str) -> PyErr {
     PyValueError::new_err(format!("unknown {what} {name:?}"))
 }
 
-/// One flag per column, from the indices of those without order.
-pub fn flags(nominal: &[usize], d: usize) -> Vec<bool> {
-    (0..d).map(|column| nominal.contains(&column)).collect()
-}
-
-/// Runs a metric that takes `pair_seconds` for each pair of points and each column.
-fn measure(
-    points: PyReadonlyArray2<'_, f64>,
+/// Runs `work` on the points, of which the `nominal` columns have no order.
+pub fn with_points<T: Send>(
+    points: &PyReadonlyArray2<'_, f64>,
     nominal: &[usize],
     workers: usize,
-    pair_seconds: f64,
-    metric: impl FnOnce(&Points, Level, &Job) -> Result<f64> + Send,
-) -> PyResult<f64> {
-    let (n, d) = (points.shape()[0], points.shape()[1]);
-    let (rows, level) = (guest::rows(&points)?, guest::level()?);
-    let seconds = pair_seconds * n as f64 * (n + 100) as f64 * d as f64;
-    guest::run(points.py(), workers, seconds, |job| {
+    seconds: f64,
+    work: impl FnOnce(&Points, &Job) -> Result<T> + Send,
+) -> PyResult<T> {
+    let (n, d, rows) = (points.shape()[0], points.shape()[1], call::rows(points)?);
+    call::run(points.py(), workers, seconds, |job| {
         let mut points = Points::from_fn(n, d, |row, column| rows[row * d + column])?;
-        points.nominal = flags(nominal, d);
-        metric(&points, level, job)
+        points.nominal = (0..d).map(|column| nominal.contains(&column)).collect();
+        work(&points, job)
     })
 }
 
 #[pyfunction]
 fn score(
     points: PyReadonlyArray2<'_, f64>,
-    criterion: Criterion,
+    criterion: Description,
     nominal: Vec<usize>,
     workers: usize,
 ) -> PyResult<f64> {
-    let objective = Objective::try_from(criterion)?;
-    let cost = if matches!(objective, Objective::Entropy { .. }) {
-        2e-8
-    } else {
-        3e-10
-    };
-    measure(points, &nominal, workers, cost, |points, level, job| {
-        Ok(objective.score(points, level, job)?.value)
+    let (criterion, n, d) = (criterion.criterion()?, points.shape()[0], points.shape()[1]);
+    let seconds = (n * (n + 100)) as f64 * criterion.tuning(n, d).work.pair_seconds;
+    with_points(&points, &nominal, workers, seconds, |points, job| {
+        Ok(criterion.score(points, job)?.value)
     })
 }
 
@@ -93,8 +67,9 @@ fn squared_discrepancy(
         "L2-star" => Discrepancy::Star,
         _ => return Err(unknown("method", method)),
     };
-    measure(points, &[], workers, 3e-10, |points, level, job| {
-        metrics::discrepancy(points, kind, level, job)
+    let seconds = 3e-10 * (points.len() * (points.shape()[0] + 100)) as f64;
+    with_points(&points, &[], workers, seconds, |points, job| {
+        metrics::discrepancy(points, kind, job)
     })
 }
 

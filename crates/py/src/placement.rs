@@ -4,7 +4,7 @@ use evenfill_core::placement::Placement;
 use numpy::{PyReadonlyArray2, PyReadwriteArray2};
 use pyo3::prelude::*;
 
-use crate::guest;
+use crate::call;
 
 /// Fills `out`, which NumPy allocated, so that a lack of memory is a `MemoryError`.
 #[pyfunction]
@@ -16,9 +16,9 @@ fn place(
     seed: u64,
     mut out: PyReadwriteArray2<'_, f64>,
 ) -> PyResult<()> {
-    let placement: Placement = placement.parse().map_err(guest::to_python)?;
-    let (levels, out) = (guest::rows(&levels)?, out.as_slice_mut()?);
-    guest::run(py, 1, levels.len() as f64 * 3e-9, |job| {
+    let placement: Placement = placement.parse().map_err(call::to_python)?;
+    let (levels, out) = (call::rows(&levels)?, out.as_slice_mut()?);
+    call::run(py, 1, levels.len() as f64 * 3e-9, |job| {
         placement.place_all(levels, &counts, seed, out, job)
     })
 }

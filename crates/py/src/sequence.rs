@@ -5,7 +5,7 @@ use evenfill_core::sequence;
 use numpy::{PyReadonlyArray1, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::guest;
+use crate::call;
 
 /// A guess at the seconds that `cells` radical inverses take in `d` bases. Past the first few
 /// hundred, bases are mostly too large for tables.
@@ -16,7 +16,7 @@ fn radical_seconds(cells: usize, d: usize) -> f64 {
 #[pyfunction]
 fn monte_carlo(py: Python<'_>, seed: u64, mut out: PyReadwriteArray2<'_, f64>) -> PyResult<()> {
     let out = out.as_slice_mut()?;
-    guest::run(py, 1, out.len() as f64 * 2e-9, |job| {
+    call::run(py, 1, out.len() as f64 * 2e-9, |job| {
         sequence::monte_carlo(seed, out, job)
     })
 }
@@ -29,9 +29,9 @@ fn stratified(
     seed: u64,
     mut out: PyReadwriteArray2<'_, f64>,
 ) -> PyResult<()> {
-    let placement: Placement = placement.parse().map_err(guest::to_python)?;
+    let placement: Placement = placement.parse().map_err(call::to_python)?;
     let out = out.as_slice_mut()?;
-    guest::run(py, 1, out.len() as f64 * 1e-8, |job| {
+    call::run(py, 1, out.len() as f64 * 1e-8, |job| {
         sequence::stratified(&bins, placement, seed, out, job)
     })
 }
@@ -43,8 +43,8 @@ fn radical_inverse(
     base: u32,
     mut out: PyReadwriteArray1<'_, f64>,
 ) -> PyResult<()> {
-    let (indices, out) = (guest::rows(&indices)?, out.as_slice_mut()?);
-    guest::run(py, 1, out.len() as f64 * 1e-7, |job| {
+    let (indices, out) = (call::rows(&indices)?, out.as_slice_mut()?);
+    call::run(py, 1, out.len() as f64 * 1e-7, |job| {
         sequence::radical_inverse(indices, base, out, job)
     })
 }
@@ -59,7 +59,7 @@ fn halton(
 ) -> PyResult<()> {
     let d = out.shape()[1];
     let out = out.as_slice_mut()?;
-    guest::run(py, workers, radical_seconds(out.len(), d), |job| {
+    call::run(py, workers, radical_seconds(out.len(), d), |job| {
         sequence::halton(d, start, seed, out, job)
     })
 }
@@ -74,7 +74,7 @@ fn hammersley(
 ) -> PyResult<()> {
     let d = out.shape()[1];
     let out = out.as_slice_mut()?;
-    guest::run(py, workers, radical_seconds(out.len(), d), |job| {
+    call::run(py, workers, radical_seconds(out.len(), d), |job| {
         sequence::hammersley(d, first, seed, out, job)
     })
 }

@@ -4,7 +4,7 @@ use evenfill_core::space::{self, Margin, Pair, Target};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::guest;
+use crate::call;
 
 /// Changes `orders` in place, and uses `ranks` as scratch.
 #[pyfunction]
@@ -19,17 +19,17 @@ fn correlate(
     others: Option<PyReadonlyArray1<'_, i64>>,
     seed: u64,
 ) -> PyResult<()> {
-    guest::rows(&ranks)?;
-    guest::rows(&orders)?;
+    call::rows(&ranks)?;
+    call::rows(&orders)?;
     let target = Target {
-        matrix: guest::rows(&matrix)?,
+        matrix: call::rows(&matrix)?,
         leaders: &leaders,
         tolerance,
-        others: others.as_ref().map(guest::rows).transpose()?,
+        others: others.as_ref().map(call::rows).transpose()?,
     };
     let (ranks, orders) = (ranks.as_slice_mut()?, orders.as_slice_mut()?);
     let seconds = (ranks.len() * leaders.len()) as f64 * 1e-6;
-    guest::run(py, 1, seconds, |job| {
+    call::run(py, 1, seconds, |job| {
         space::correlate(ranks, orders, target, seed, job)
     })
 }
@@ -51,9 +51,9 @@ impl Selection {
         matched: bool,
     ) -> PyResult<Self> {
         let (n, size) = (start.shape()[0], samples.shape()[1].max(1));
-        let (start, samples) = (guest::rows(&start)?, guest::rows(&samples)?);
+        let (start, samples) = (call::rows(&start)?, call::rows(&samples)?);
         let seconds = (n * start.len() + 10 * samples.len()) as f64 * 1e-9;
-        let selection = guest::run(py, 1, seconds, |job| {
+        let selection = call::run(py, 1, seconds, |job| {
             let margins = job.map(samples.len() / size, |k| {
                 Margin::new(&samples[k * size..][..size], nominal.contains(&k))
             })?;
@@ -71,11 +71,11 @@ impl Selection {
         seed: u64,
         mut out: PyReadwriteArray2<'_, f64>,
     ) -> PyResult<f64> {
-        guest::rows(&out)?;
+        call::rows(&out)?;
         // One candidate may set off a rebuild, which costs as much as a candidate per run.
         let seconds = ((candidates.shape()[0] + out.shape()[0]) * self.0.cost()) as f64 * 1e-9;
-        let (candidates, out) = (guest::rows(&candidates)?, out.as_slice_mut()?);
-        guest::run(py, 1, seconds, |job| {
+        let (candidates, out) = (call::rows(&candidates)?, out.as_slice_mut()?);
+        call::run(py, 1, seconds, |job| {
             self.0.offer(candidates, temperature, seed, job)?;
             for (cell, x) in out.iter_mut().zip(self.0.points()) {
                 *cell = x;

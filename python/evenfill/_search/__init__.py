@@ -1,6 +1,15 @@
 """Optimised designs, and the search that they share."""
 
-from evenfill._search.criteria import CL2, AllRound, Entropy, Maximin, MaxPro, PhiP
+from evenfill._search.criteria import (
+    CL2,
+    WD,
+    AllRound,
+    Entropy,
+    Maximin,
+    MaxPro,
+    PhiP,
+    Representative,
+)
 from evenfill._search.existing import augment, optimize
 from evenfill._search.existing import empty_strata as empty_strata
 from evenfill._search.hypercubes import optimal_lhs, sliced_lhs
@@ -12,12 +21,14 @@ from evenfill._search.search import Search as Search
 
 __all__ = [
     "CL2",
+    "WD",
     "AllRound",
     "Entropy",
     "MaxPro",
     "Maximin",
     "PhiP",
     "Progress",
+    "Representative",
     "SearchResult",
     "augment",
     "optimal_balanced",

@@ -20,6 +20,8 @@ class Criterion:
     """What the criteria share."""
 
     name: ClassVar[str]
+    _wraps = True
+    """Whether a point that is added alone keeps off the faces, as off other points."""
 
     def _describe(self, d: int) -> tuple[str, float, float, list[float]]:
         """The name, p, t and theta, as the core takes them."""
@@ -44,13 +46,26 @@ def _norm(t: object) -> int:
 
 
 @dataclass(frozen=True)
-class AllRound(Criterion):
-    """``phi_20 * CL2``, with Euclidean distances and CL2 not squared. The default.
+class Representative(Criterion):
+    """Even projections, points apart, and a uniform sample's distances from the centre.
 
-    The first factor keeps points apart and the second keeps every projection even.
+    The default. It aims at the results of a study: a surrogate, the mean, the deviation and the
+    tails. Its value depends only on the ranks within each column.
+    """
+
+    name = "representative"
+
+
+@dataclass(frozen=True)
+class AllRound(Criterion):
+    """``phi_20 * CL2``, with Euclidean distances and CL2 not squared.
+
+    The first factor keeps points apart and the second keeps every projection even. The points lie
+    on a shell around the centre, which harms responses with an optimum inside the cube.
     """
 
     name = "allround"
+    _wraps = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +79,7 @@ class Maximin(Criterion):
     """
 
     name = "maximin"
+    _wraps = False
     t: int = 2
 
     def __post_init__(self) -> None:
@@ -83,6 +99,7 @@ class PhiP(Criterion):
     """
 
     name = "phi_p"
+    _wraps = False
     p: float = 50
     t: int = 2
 
@@ -96,6 +113,13 @@ class CL2(Criterion):
     """The squared centred L2 discrepancy (Hickernell, 1998), as SciPy gives it."""
 
     name = "cl2"
+
+
+@dataclass(frozen=True)
+class WD(Criterion):
+    """The squared wrap-around L2 discrepancy (Hickernell, 1998), as SciPy gives it."""
+
+    name = "wd"
 
 
 @dataclass(frozen=True)
@@ -114,6 +138,7 @@ class Entropy(Criterion):
     """
 
     name = "entropy"
+    _wraps = False
     theta: float | Sequence[float] = 5
     t: float = 2
 
@@ -137,7 +162,7 @@ class Entropy(Criterion):
         if n > MAX_ENTROPY_POINTS:
             raise ValueError(
                 f"criterion 'entropy' factorises an n x n matrix, and n is {n:,}; use at most "
-                f"{MAX_ENTROPY_POINTS:,} points, or criterion='allround'"
+                f"{MAX_ENTROPY_POINTS:,} points, or the default criterion"
             )
 
 
@@ -154,7 +179,7 @@ class MaxPro(Criterion):
         if d > MAX_MAXPRO_DIMENSIONS:
             raise ValueError(
                 f"criterion 'maxpro' multiplies d gaps, and d is {d:,}; use at most "
-                f"{MAX_MAXPRO_DIMENSIONS} columns, or criterion='allround'"
+                f"{MAX_MAXPRO_DIMENSIONS} columns, or the default criterion"
             )
 
     def _check_values(self, points: Floats) -> None:
@@ -163,11 +188,11 @@ class MaxPro(Criterion):
             raise ValueError(
                 f"criterion 'maxpro' divides by the gaps in every column, and column "
                 f"{tied.argmax()} has repeated levels, so it is infinite for every arrangement; "
-                "use criterion='allround' or 'cl2'"
+                "use the default criterion or 'cl2'"
             )
 
 
-_KINDS = (AllRound, Maximin, PhiP, CL2, Entropy, MaxPro)
+_KINDS = tuple(Criterion.__subclasses__())
 BY_NAME = {kind.name: kind for kind in _KINDS}
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evenfill import _args
-from evenfill._placement import strata
+from evenfill._placement import check_placement, strata
+from evenfill._search.gaps import gap_points
 from evenfill._search.keywords import SearchOptions, takes_search
 from evenfill._search.result import SearchResult
 from evenfill._search.search import MAX_POINTS, Search
@@ -101,12 +102,15 @@ def augment(
     full_output: bool = False,
     **search: Unpack[SearchOptions],
 ) -> Floats | SearchResult:
-    """Add `n` points to a design, in the strata that it leaves empty and away from its points.
+    """Add `n` points to a design, in its gaps.
 
     Each axis is cut into as many strata as there will be points. A stratum includes its lower
     edge, so a centred point of a design that is doubled counts for the stratum above it. If the
     old points are in different strata, the result is a Latin hypercube; if some share one, the
     new points are spread evenly over the empty strata.
+
+    Few points have too little choice that way. If `n` is at most 64 and ``n**2 <= 2 * m``, each
+    goes into the largest gap instead, and the result is in general no Latin hypercube.
 
     Parameters
     ----------
@@ -136,6 +140,12 @@ def augment(
     n = _args.count("n", n, high=MAX_POINTS)
     total = _args.count("len(points) + n", len(old) + n, high=MAX_POINTS)
     _, d = options.shape(total, old.shape[1])
+    few = gap_points(old, n, (), [None] * d, options, placement=check_placement(placement, ()))
+    if few is not None:
+        start = np.vstack([old, few])
+        return options.output(
+            full_output, start, strata(start, total), fixed=len(old), shuffle=False
+        )
     new = empty_strata(old, n, options.generator)
     start = np.vstack([old, options.place(new, [total] * d, placement)])
     return options.output(full_output, start, np.vstack([strata(old, total), new]), fixed=len(old))
@@ -147,5 +157,7 @@ def empty_strata(old: Floats, n: int, generator: np.random.Generator) -> Ints:
     chosen = np.empty((n, old.shape[1]), dtype=np.int64)
     for k, taken in enumerate(strata(old, total).T if n else ()):
         empty = np.flatnonzero(np.bincount(taken, minlength=total) == 0)
-        chosen[:, k] = empty[(np.arange(n) * len(empty) + generator.integers(len(empty))) // n]
+        chosen[:, k] = empty[
+            (np.arange(n, dtype=np.int64) * len(empty) + generator.integers(len(empty))) // n
+        ]
     return chosen

@@ -9,7 +9,7 @@ import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, cast
 
-from evenfill._search.criteria import Criterion
+from evenfill._search.criteria import BY_NAME, Criterion
 from evenfill._search.result import Progress
 from evenfill._search.search import Search
 from evenfill._types import Seed
@@ -36,11 +36,11 @@ class SearchOptions(TypedDict, total=False):
 
 
 _KEYWORDS = inspect.signature(Search).parameters
-_DOC = """\
+_DOC = f"""\
 criterion : str or criterion object
-    ``"allround"``, ``"maximin"``, ``"phi_p"``, ``"cl2"``, ``"entropy"``, ``"maxpro"``, or an
-    object such as ``PhiP(p=15)``.
-method : {"auto", "ese", "sa", "ta", "cp"}
+    {", ".join(f'``"{name}"``' for name in BY_NAME)},
+    or an object such as ``PhiP(p=15)``.
+method : {{"auto", "ese", "sa", "ta", "cp"}}
     ``"auto"`` is the best that the package has; the others are published algorithms.
 effort : float, optional
     Multiplies the default budget, which does not depend on the machine.
@@ -57,7 +57,7 @@ executor : concurrent.futures.Executor, optional
 progress : bool or callable
     True draws a bar on stderr. A callable gets `Progress` reports, and ends the search with
     the best design so far by returning True.
-rng : None, int, SeedSequence or Generator
+rng : None, int, SeedSequence, Generator or RandomState
     The source of randomness.
 """
 _FULL_OUTPUT_DOC = """\
@@ -72,7 +72,8 @@ def takes_search(*, full_output: bool = True) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-        spelled = sorted([*own, *_KEYWORDS.values()], key=lambda p: p.name == "full_output")
+        shared = [p for p in _KEYWORDS.values() if p.name not in signature.parameters]
+        spelled = sorted([*own, *shared], key=lambda p: p.name == "full_output")
         names = {parameter.name for parameter in spelled}
 
         @functools.wraps(function)

@@ -1,7 +1,6 @@
 """Progress reports, and the bar that draws them."""
 
 import math
-import sys
 import time
 from collections.abc import Callable
 
@@ -9,18 +8,15 @@ import numpy as np
 
 from evenfill._search.result import Progress
 
-_WIDTH = 24
-
 
 class Reporter:
-    """Turns the core's counts into `Progress` reports for a callable, or for the bar."""
+    """Turns the core's counts into `Progress` reports for a callable."""
 
-    def __init__(self, listener: Callable[[Progress], object] | None, limit: float | None) -> None:
-        self._listener = listener or self._draw
+    def __init__(self, listener: Callable[[Progress], object], limit: float | None) -> None:
+        self._listener = listener
         self._limit = limit
         self._started = time.perf_counter()
         self._fraction = 0.0
-        self._line = ""
 
     def __call__(self, exchanges: int, planned: float | None, value: float | None) -> bool:
         seconds = time.perf_counter() - self._started
@@ -31,22 +27,22 @@ class Reporter:
         # Only True stops: a listener may well return something else, such as a count written.
         return isinstance(answer, bool | np.bool_) and bool(answer)
 
-    def finish(self, exchanges: int, value: float) -> None:
+    def finish(self, exchanges: int, value: float | None) -> None:
         self._fraction = 1.0
         self(exchanges, None, value)
 
+
+class Bar:
+    """A listener that draws on stderr."""
+
+    def __init__(self) -> None:
+        from tqdm import tqdm
+
+        self._bar = tqdm(total=1.0, bar_format="{l_bar}{bar:24}| {elapsed}{postfix}")
+
+    def __call__(self, report: Progress) -> None:
+        self._bar.n = report.fraction
+        self._bar.set_postfix_str("" if math.isnan(report.value) else f"best {report.value:.6g}")
+
     def close(self) -> None:
-        if self._line:
-            self._write("\n")
-
-    def _draw(self, report: Progress) -> None:
-        bar = "#" * int(report.fraction * _WIDTH)
-        best = "" if math.isnan(report.value) else f"  best {report.value:.6g}"
-        line = f"[{bar:<{_WIDTH}}] {report.fraction:4.0%}  {report.seconds:.1f} s{best}"
-        self._line = line.ljust(len(self._line))
-        self._write(f"\r{self._line}")
-
-    @staticmethod
-    def _write(text: str) -> None:
-        if sys.stderr is not None:
-            print(text, end="", file=sys.stderr, flush=True)
+        self._bar.close()

@@ -1,6 +1,10 @@
 """What a search tells its caller."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from evenfill._search.criteria import Criterion
 from evenfill._types import Floats, Ints
@@ -17,13 +21,15 @@ class SearchResult:
     levels : ndarray of int64, shape (n, d)
         The level of each entry, from 0.
     value : float
-        The criterion of `points`, computed afresh, as `evenfill.metrics` gives it.
+        The criterion of `points`, computed afresh, as `evenfill.metrics` gives it. Where the search
+        did not need it, that happens on first use, and takes O(n² d).
     exchanges : int
         The candidate exchanges of all restarts together.
     seconds : float
         The wall time.
     history : ndarray of float64, shape (m, 2)
         The exchanges and the best value so far along the winning restart, from its start.
+        Where scoring takes long beside the search, it has only the last row.
     stop_reason : {"budget", "time_limit", "callback", "trivial"}
         ``"trivial"``: no exchange could change the value.
     criterion : object
@@ -38,6 +44,24 @@ class SearchResult:
     history: Floats = field(repr=False)
     stop_reason: str
     criterion: Criterion
+
+    def _defer(self, score: Callable[[], float]) -> "SearchResult":
+        """Leave `value` and `history` to their first use."""
+        del vars(self)["value"], vars(self)["history"]
+        vars(self)["_score"] = score
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in ("value", "history") or "_score" not in vars(self):
+                raise AttributeError(f"'SearchResult' object has no attribute {name!r}")
+            value = self._score()
+            vars(self).update(value=value, history=np.array([[self.exchanges, value]], float))
+            return vars(self)[name]
 
 
 @dataclass(frozen=True)

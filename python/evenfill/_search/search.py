@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -13,9 +15,10 @@ from numpy.typing import NDArray
 from evenfill import _args, _core
 from evenfill._placement import check_placement, place, ranks
 from evenfill._search.criteria import Criterion, as_criterion
-from evenfill._search.progress import Reporter
+from evenfill._search.order import Engine, Found, Order
+from evenfill._search.progress import Bar, Reporter
 from evenfill._search.result import Progress, SearchResult
-from evenfill._search.task import FREE, Found, Structure, Task, run_restarts
+from evenfill._search.task import FREE, Structure, Task
 from evenfill._types import Floats, Ints, Seed
 
 if TYPE_CHECKING:
@@ -93,31 +96,43 @@ class Search:
         """The criterion of points in the unit cube."""
         return self.criterion._value(np.ascontiguousarray(points), nominal, self.workers)
 
-    def reporter(self) -> Reporter | None:
-        """A new reporter for `progress`, if it asks for one."""
-        if callable(self.progress):
-            return Reporter(self.progress, self.time_limit)
-        return Reporter(None, self.time_limit) if self.progress else None
+    def drive(
+        self, engine: Engine, task: Any, rows: int, *, scored: bool = False, share: float = 1
+    ) -> Found:
+        """Hand a task to the core's driver, here or on the executor.
 
-    def run(
-        self,
-        points: Floats,
-        *,
-        levels: Ints | None = None,
-        fixed: int = 0,
-        nominal: Sequence[int] = (),
-        shuffle: bool = True,
-        structure: Structure = FREE,
-    ) -> SearchResult:
-        """Rearrange the values of each column over the rows from `fixed` on.
-
-        `levels` move with their values. The columns in `nominal` have no order. Unless `shuffle`,
-        every restart begins with `points` as they are.
+        `share` is the part of the time that is left which this search may use.
         """
-        found = self._find(points, fixed, nominal, shuffle, structure, scored=True)
-        return SearchResult(
-            points=_rearranged(points, found),
-            levels=_rearranged(ranks(points) if levels is None else levels, found),
+        seconds = self.time_limit
+        if seconds is not None:
+            seconds = share * (seconds - (time.perf_counter() - self._started))
+        seed, scored = _args.seed(self.generator), scored or callable(self.progress)
+        budget = self.effort, self.exchanges, seconds
+        order = Order(*budget, self.restarts, None, seed, self.workers, scored)
+        with contextlib.ExitStack() as stack:
+            report = None
+            if callable(self.progress):
+                report = Reporter(self.progress, self.time_limit)
+            elif self.progress:
+                report = Reporter(stack.enter_context(contextlib.closing(Bar())), self.time_limit)
+            if self.executor is None:
+                found = Found(*engine(task, order, report))
+            else:
+                from evenfill._search.executor import run_on
+
+                restarts = self.restarts or _core.driver.default_restarts(rows)
+                found = run_on(self.executor, engine, task, order, restarts, report)
+            if report:
+                report.finish(found.exchanges, found.score and found.score[0])
+        return found
+
+    def result(
+        self, found: Found, points: Floats, levels: Ints, score: Callable[[], float]
+    ) -> SearchResult:
+        """The result of a search. Unless `found` has a score, `score` gives it on first use."""
+        result = SearchResult(
+            points=points,
+            levels=levels,
             value=found.score[0] if found.score else math.nan,
             exchanges=found.exchanges,
             seconds=time.perf_counter() - self._started,
@@ -125,6 +140,43 @@ class Search:
             stop_reason=found.stop_reason,
             criterion=self.criterion,
         )
+        return result if found.score else result._defer(score)
+
+    def scorer(self, points: Floats, nominal: Sequence[int] = ()) -> Callable[[], float]:
+        """What scores a copy of these points later."""
+        return functools.partial(self.criterion._value, points.copy("C"), nominal, self.workers)
+
+    def rearrange(
+        self,
+        points: Floats,
+        *,
+        fixed: int = 0,
+        nominal: Sequence[int] = (),
+        shuffle: bool = True,
+        structure: Structure = FREE,
+        scored: bool = False,
+        share: float = 1,
+    ) -> Found:
+        """Rearrange the values of each column over the rows from `fixed` on: see `rearranged`.
+
+        The columns in `nominal` have no order. Unless `shuffle`, every restart begins with
+        `points` as they are.
+        """
+        n, d = self.shape(*points.shape)
+        self.criterion._check_values(points)
+        description = self.criterion._describe(d)
+        if n == 0:
+            return Found(np.empty(0, np.uint32), None, [], 0, "trivial")
+        points = np.ascontiguousarray(points)
+        task = Task(points, nominal, fixed, shuffle, structure, description, self.method)
+        return self.drive(_core.exchange.run, task, n, scored=scored or not shuffle, share=share)
+
+    def run(self, points: Floats, *, fixed: int = 0, nominal: Sequence[int] = ()) -> SearchResult:
+        points = rearranged(points, found := self.rearrange(points, fixed=fixed, nominal=nominal))
+        return self.result(found, points, ranks(points), self.scorer(points, nominal))
+
+    def reporter(self) -> Reporter | None:
+        return Reporter(self.progress, self.time_limit) if callable(self.progress) else None
 
     def output(
         self,
@@ -136,62 +188,16 @@ class Search:
         fixed: int = 0,
         shuffle: bool = True,
     ) -> Floats | SearchResult:
-        """As `run`, or its points alone, which spares a large design its scoring."""
-        if _args.flag("full_output", full_output):
-            return self.run(
-                points, levels=levels, fixed=fixed, shuffle=shuffle, structure=structure
-            )
-        return _rearranged(points, self._find(points, fixed, (), shuffle, structure, scored=False))
-
-    def _find(
-        self,
-        points: Floats,
-        fixed: int,
-        nominal: Sequence[int],
-        shuffle: bool,
-        structure: Structure,
-        *,
-        scored: bool,
-    ) -> Found:
-        n, d = self.shape(*points.shape)
-        self.criterion._check_values(points)
-        unplanned = self.effort is None and self.exchanges is None and self.time_limit is None
-        task = Task(
-            np.ascontiguousarray(points),
-            nominal,
-            fixed,
-            shuffle,
-            structure,
-            self.criterion._describe(d),
-            self.method,
-            1.0 if unplanned else self.effort,
-            self.exchanges,
-            _args.seed(self.generator),
-            scored or callable(self.progress),
+        """The rearranged points or, for `full_output`, the result. `levels` move with them."""
+        scored = _args.flag("full_output", full_output)
+        found = self.rearrange(
+            points, fixed=fixed, shuffle=shuffle, structure=structure, scored=scored
         )
-        reporter = self.reporter()
-        if reporter is None:
-            return self._dispatch(task, n, None)
-        try:
-            found = self._dispatch(task, n, reporter)
-            reporter.finish(found.exchanges, found.score[0] if found.score else math.nan)
-        finally:
-            reporter.close()
-        return found
-
-    def _dispatch(self, task: Task, n: int, reporter: Reporter | None) -> Found:
-        if n == 0:
-            value = self.value(task.points)
-            return Found(np.empty(0, np.uint32), (value, []), [(0, value)], 0, "trivial")
-        restarts = self.restarts or _core.search.default_restarts(n)
-        seconds = self.time_limit
-        if seconds is not None:
-            seconds -= time.perf_counter() - self._started
-        if self.executor is None:
-            return run_restarts(task, range(restarts), seconds, self.workers, reporter)
-        from evenfill._search.executor import run_on
-
-        return run_on(self.executor, task, restarts, seconds, reporter)
+        points = rearranged(points, found)
+        if not scored:
+            return points
+        levels = ranks(points) if levels is None else rearranged(levels, found)
+        return self.result(found, points, levels, self.scorer(points))
 
 
 def _as_executor(executor: object) -> Executor:
@@ -207,5 +213,6 @@ def _as_executor(executor: object) -> Executor:
     return executor
 
 
-def _rearranged(values: NDArray[Any], found: Found) -> NDArray[Any]:
-    return values[found.origins.reshape(values.shape), np.arange(values.shape[1])]
+def rearranged(values: NDArray[Any], found: Found) -> NDArray[Any]:
+    """An array of the design's shape, with its entries moved as `Search.rearrange` found best."""
+    return np.take_along_axis(values, found.design.reshape(values.shape), axis=0)

@@ -1,61 +1,59 @@
-//! phi_20 times the centred L2 discrepancy.
+//! phi_20 times the centred L2 discrepancy (not squared).
 
-use super::total::Total;
-use super::{Cl2, Criterion, Kernel, Phi, Squared};
-use crate::design::{Design, Exchange, Values};
-use crate::objective::ALL_ROUND_P;
-use crate::{Job, Result};
+use super::cl2::{self, Centered};
+use super::{Criterion, Parameters};
+use crate::design::{Design, Values};
+use crate::driver::Score;
+use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::metrics::{self, Discrepancy, Norm, Points};
+use crate::tracker::{DiscrepancySum, Gradient, Layout, Phi, Squared, Sum};
+use crate::{Job, Result, fitted};
 
-pub struct AllRound {
-    phi: Phi<Squared>,
-    cl2: Cl2,
+const P: f64 = 20.0;
+
+struct AllRound;
+
+pub fn make(_: &Parameters) -> Result<Box<dyn Criterion>> {
+    Ok(Box::new(AllRound))
 }
 
-impl AllRound {
-    /// It needs a rebuild before use.
-    pub fn new(values: &Values, kernel: Kernel) -> Result<Self> {
-        Ok(Self {
-            phi: Phi::new(values, ALL_ROUND_P, kernel)?,
-            cl2: Cl2::new(values, kernel)?,
-        })
-    }
+fn sums(values: &Values, layout: Layout) -> Result<Sum<Phi<Squared>, DiscrepancySum<Centered>>> {
+    let discrepancy = DiscrepancySum::new(values, Centered, layout)?;
+    Ok(Sum(Phi::new(values, P, layout)?, 0.5, discrepancy))
 }
 
 impl Criterion for AllRound {
-    type Sums = (Total, Total);
-
-    #[inline]
-    fn sums(&self) -> Self::Sums {
-        (self.phi.sums(), self.cl2.sums())
+    fn score(&self, points: &Points, job: &Job) -> Result<Score> {
+        let phi = metrics::phi_p(points, P, Norm::Euclidean, job)?;
+        let squared = metrics::discrepancy(points, Discrepancy::Centered, job)?;
+        Ok(Score::of(phi * squared.sqrt()))
     }
 
-    #[inline]
-    fn probe(&mut self, exchange: Exchange) -> Self::Sums {
-        (self.phi.probe(exchange), self.cl2.probe(exchange))
+    fn tuning(&self, _: usize, d: usize) -> Tuning {
+        Tuning {
+            ranked: false,
+            work: Work::sums(2.0, d),
+            starts: Starts::Lattice(Some(Norm::Euclidean), cl2::lattice_factor(d)),
+            descent: Some(Descent {
+                pair_seconds: 0.4e-9 + 0.2e-9 * d as f64,
+                stride: fitted("stride", 1.0),
+            }),
+            cooling: Cooling {
+                heat: fitted("heat", 0.3),
+                climbs: fitted("climbs", 0.09),
+                reach: fitted("reach", 0.8),
+                longest: fitted("longest", 3.0),
+                melting: fitted("melting", 35.0),
+                patience: fitted("patience", 0.6),
+            },
+        }
     }
 
-    #[inline]
-    fn commit(&mut self, exchange: Exchange, sums: Self::Sums) {
-        self.phi.commit(exchange, sums.0);
-        self.cl2.commit(exchange, sums.1);
+    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+        Ok(Box::new(sums(design.values, layout)?))
     }
 
-    fn energy(&self) -> f64 {
-        self.phi.energy() + 0.5 * self.cl2.energy()
-    }
-
-    #[inline]
-    fn change(&self, from: Self::Sums, to: Self::Sums) -> f64 {
-        self.phi.change(from.0, to.0) + 0.5 * self.cl2.change(from.1, to.1)
-    }
-
-    #[inline]
-    fn is_worn(&self) -> bool {
-        self.phi.is_worn() || self.cl2.is_worn()
-    }
-
-    fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()> {
-        self.phi.rebuild(design, job)?;
-        self.cl2.rebuild(design, job)
+    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
+        Ok(Some(Box::new(sums(values, layout)?)))
     }
 }

@@ -6,23 +6,81 @@
 
 use fearless_simd::{Simd, dispatch};
 
-use super::Criterion;
-use super::total::Total;
+use super::{Criterion, Parameters};
 use crate::cholesky::{Cholesky, dot};
-use crate::design::{Design, Exchange};
+use crate::design::{Design, Exchange, Values};
+use crate::driver::Score;
+use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
 use crate::memory::{collected, filled};
-use crate::metrics::Points;
 use crate::metrics::entropy::{NUGGET, correlations, factor};
-use crate::simd::Level;
-use crate::{Job, Result};
+use crate::metrics::{self, Norm, Points};
+use crate::simd::InstructionSet;
+use crate::start::Factor;
+use crate::tracker::{Gradient, Layout, Total, Tracker};
+use crate::{Job, Result, ensure};
 
 /// Keeps the logarithm finite where R is the identity to rounding.
 const OFFSET: f64 = 1e-12;
 
-pub struct Entropy {
+struct Entropy {
     theta: Vec<f64>,
     t: f64,
-    level: Level,
+}
+
+pub fn make(Parameters { theta, t, .. }: &Parameters) -> Result<Box<dyn Criterion>> {
+    ensure!(
+        theta.iter().all(|&x| x > 0.0 && x.is_finite()),
+        "theta must be above 0"
+    );
+    ensure!((1.0..=2.0).contains(t), "t must be from 1 to 2, not {t}");
+    let (theta, t) = (theta.clone(), *t);
+    Ok(Box::new(Entropy { theta, t }))
+}
+
+impl Entropy {
+    fn theta(&self, d: usize) -> Result<&[f64]> {
+        ensure!(self.theta.len() == d, "theta must be {d} numbers");
+        Ok(&self.theta)
+    }
+}
+
+impl Criterion for Entropy {
+    fn score(&self, points: &Points, job: &Job) -> Result<Score> {
+        metrics::entropy(points, self.theta(points.d)?, self.t, job).map(Score::of)
+    }
+
+    fn tuning(&self, n: usize, d: usize) -> Tuning {
+        let (n, d) = (n as f64, d as f64);
+        Tuning {
+            ranked: false,
+            work: Work {
+                passes: 0.0,
+                exchange_seconds: (280.0 + n * (20.0 + 0.2 * d + 0.4 * n)) * 1e-9,
+                pair_seconds: (6.0 + 0.2 * d + 0.05 * n) * 1e-9,
+                entry_seconds: 500e-6,
+            },
+            starts: Starts::Lattice(Some(Norm::Euclidean), Factor::None),
+            descent: None,
+            cooling: Cooling::of_distances(),
+        }
+    }
+
+    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+        let theta = self.theta(design.values.d)?;
+        Ok(Box::new(Determinant::new(
+            design, theta, self.t, layout.isa,
+        )?))
+    }
+
+    fn gradient(&self, _: &Values, _: Layout) -> Result<Option<Box<dyn Gradient>>> {
+        Ok(None)
+    }
+}
+
+struct Determinant {
+    theta: Vec<f64>,
+    t: f64,
+    isa: InstructionSet,
     points: Points,
     factor: Cholesky,
     /// The rows of the design in the factor's order.
@@ -54,17 +112,16 @@ fn ratio<S: Simd>(simd: S, sides: &mut [Vec<f64>; 4], between: f64) -> f64 {
     variance_a * remaining * first * second
 }
 
-impl Entropy {
-    /// It needs a rebuild before use.
-    pub fn new(design: &Design, theta: &[f64], t: f64, level: Level) -> Result<Self> {
+impl Determinant {
+    fn new(design: &Design, theta: &[f64], t: f64, isa: InstructionSet) -> Result<Self> {
         let n = design.values.n;
         let vector = || filled(0.0, n);
         Ok(Self {
             theta: theta.to_vec(),
             t,
-            level,
+            isa,
             points: design.points()?,
-            factor: Cholesky::new(0, NUGGET, level, &Job::serial(), |_, _| ())?,
+            factor: Cholesky::new(0, NUGGET, &Job::serial(), |_, _| ())?,
             order: Vec::new(),
             value: 0.0,
             commits_left: 0,
@@ -79,7 +136,7 @@ impl Entropy {
         let points = &self.points;
         let at = |k: usize| points.column(k)[if k == column { donor } else { row }];
         let (kernel, out) = ((&self.theta[..], self.t), &mut self.by_row);
-        dispatch!(self.level, _ => correlations(points, kernel, at, 0, out));
+        dispatch!(self.isa, _ => correlations(points, kernel, at, 0, out));
         for (entry, &other) in self.sides[side].iter_mut().zip(&self.order) {
             *entry = self.by_row[other];
         }
@@ -93,7 +150,7 @@ impl Entropy {
     }
 }
 
-impl Criterion for Entropy {
+impl Tracker for Determinant {
     type Sums = f64;
 
     fn sums(&self) -> f64 {
@@ -120,7 +177,7 @@ impl Criterion for Entropy {
         );
         self.factor.solve([new_a, new_b, old_a, old_b]);
 
-        let ratio = dispatch!(self.level, simd => ratio(simd, &mut self.sides, between[0]));
+        let ratio = dispatch!(self.isa, simd => ratio(simd, &mut self.sides, between[0]));
         (self.value - libm::log(ratio)).max(0.0)
     }
 
@@ -148,13 +205,13 @@ impl Criterion for Entropy {
         Total::new(from + OFFSET).log_ratio(Total::new(to + OFFSET))
     }
 
-    fn is_worn(&self) -> bool {
+    fn needs_rebuild(&self) -> bool {
         self.commits_left == 0
     }
 
     fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()> {
         self.points = design.points()?;
-        self.factor = factor(&self.points, &self.theta, self.t, self.level, job)?;
+        self.factor = factor(&self.points, &self.theta, self.t, job)?;
         self.order = collected(0..self.points.n)?;
         self.value = (-self.factor.log_det()).max(0.0);
         self.commits_left = 64 + 4 * self.points.n;

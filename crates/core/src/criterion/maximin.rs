@@ -2,41 +2,92 @@
 
 use fearless_simd::dispatch;
 
-use super::distances::{Metric, nearest_earlier};
-use super::lanes::{Block, LANES, two_rows};
-use super::total::Total;
-use super::{Criterion, Kernel, Phi};
+use super::{Criterion, Parameters};
 use crate::design::{Design, Exchange, Values};
-use crate::{Job, Result};
+use crate::driver::Score;
+use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::metrics::{self, Norm, Points};
+use crate::tracker::lanes::{Block, LANES, two_rows};
+use crate::tracker::{
+    Distance, Gradient, Layout, Manhattan, Phi, Squared, Total, Tracker, nearest_earlier,
+};
+use crate::{Job, Result, fitted};
 
 /// The exponent for searches that keep one throughout.
 const STEADY_P: f64 = 50.0;
 
+struct Maximin(Norm);
+
+pub fn make(parameters: &Parameters) -> Result<Box<dyn Criterion>> {
+    Ok(Box::new(Maximin(parameters.norm())))
+}
+
+impl Criterion for Maximin {
+    fn score(&self, points: &Points, job: &Job) -> Result<Score> {
+        let (value, pairs) = metrics::separation(points, self.0, job)?;
+        // Equal distances between levels differ in their last bits once placed.
+        let rank = [-f64::from(value as f32), pairs as f64];
+        Ok(Score { value, rank })
+    }
+
+    fn tuning(&self, _: usize, d: usize) -> Tuning {
+        Tuning {
+            ranked: false,
+            work: Work {
+                passes: 1.4,
+                ..Work::sums(1.0, d)
+            },
+            starts: Starts::Packing(self.0),
+            descent: Some(Descent {
+                pair_seconds: 0.3e-9 + 0.07e-9 * d as f64,
+                stride: fitted("stride", 1.0),
+            }),
+            cooling: Cooling::of_distances(),
+        }
+    }
+
+    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+        Ok(match self.0 {
+            Norm::Euclidean => Box::new(Separation::<Squared>::new(design.values, layout)?),
+            Norm::Manhattan => Box::new(Separation::<Manhattan>::new(design.values, layout)?),
+        })
+    }
+
+    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
+        Ok(Some(match self.0 {
+            Norm::Euclidean => Box::new(Separation::<Squared>::new(values, layout)?),
+            Norm::Manhattan => Box::new(Separation::<Manhattan>::new(values, layout)?),
+        }))
+    }
+}
+
 /// Finding the separation takes a scan of all pairs. But as long as one pair is known to be too
 /// close for a record, and its rows have not moved, no scan is needed.
-pub struct Maximin<M> {
+struct Separation<M> {
+    fixed: usize,
     steering: Phi<M>,
     /// The best separation so far, and the number of pairs that have it.
     record: (f32, usize),
     /// The rows that rule out a record until one of them moves.
-    witnesses: Vec<usize>,
-    is_witness: Vec<bool>,
+    closest_rows: Vec<usize>,
+    is_closest: Vec<bool>,
     needs_scan: bool,
     /// The rows that scans have visited beyond what the commits since have paid for.
-    debt: usize,
+    excess: usize,
     cursor: usize,
     scratch: [Vec<Block>; 2],
 }
 
-impl<M: Metric> Maximin<M> {
-    pub fn new(values: &Values, kernel: Kernel) -> Result<Self> {
+impl<M: Distance> Separation<M> {
+    fn new(values: &Values, layout: Layout) -> Result<Self> {
         Ok(Self {
-            steering: Phi::new(values, STEADY_P, kernel)?,
+            steering: Phi::new(values, STEADY_P, layout)?,
+            fixed: values.fixed,
             record: (-1.0, 0),
-            witnesses: Vec::new(),
-            is_witness: crate::memory::filled(false, values.n)?,
+            closest_rows: Vec::new(),
+            is_closest: crate::memory::filled(false, values.n)?,
             needs_scan: true,
-            debt: 0,
+            excess: 0,
             cursor: 0,
             scratch: two_rows(values.n)?,
         })
@@ -44,11 +95,11 @@ impl<M: Metric> Maximin<M> {
 
     /// The separation and its pair count, or those of the first row that falls short of the record.
     fn scan(&mut self, job: &Job) -> Result<(f32, usize)> {
-        let distances = &self.steering.distances;
-        let (n, first) = (distances.n, distances.fixed.max(1));
-        self.witnesses
+        let distances = &self.steering.pairs;
+        let (n, first) = (distances.coordinates.n, self.fixed.max(1));
+        self.closest_rows
             .drain(..)
-            .for_each(|row| self.is_witness[row] = false);
+            .for_each(|row| self.is_closest[row] = false);
         let mut closest = (f32::MAX, 0);
         for visited in 0..n - first {
             if visited % 64 == 63 {
@@ -59,36 +110,36 @@ impl<M: Metric> Maximin<M> {
             } else {
                 n - 1
             };
-            self.debt += 1;
+            self.excess += 1;
             let (row, scratch) = (self.cursor, &mut self.scratch);
-            let (nearest, blocks) = dispatch!(distances.level, simd => {
-                let [blocks, _] = distances.earlier(simd, [row, row], scratch);
+            let (nearest, blocks) = dispatch!(distances.isa, simd => {
+                let [blocks, _] = distances.earlier([row, row], scratch);
                 (nearest_earlier(simd, row, blocks), blocks)
             });
             if nearest < closest.0 {
                 closest = (nearest, 0);
-                self.witnesses.clear();
+                self.closest_rows.clear();
             }
             if nearest == closest.0 {
-                let before = self.witnesses.len();
-                self.witnesses
+                let before = self.closest_rows.len();
+                self.closest_rows
                     .extend((0..row).filter(|j| blocks[j / LANES].0[j % LANES] == nearest));
-                closest.1 += self.witnesses.len() - before;
-                self.witnesses.truncate(n);
-                self.witnesses.push(row);
+                closest.1 += self.closest_rows.len() - before;
+                self.closest_rows.truncate(n);
+                self.closest_rows.push(row);
             }
             if nearest < self.record.0 {
                 break;
             }
         }
-        self.witnesses
+        self.closest_rows
             .iter()
-            .for_each(|&row| self.is_witness[row] = true);
+            .for_each(|&row| self.is_closest[row] = true);
         Ok(closest)
     }
 }
 
-impl<M: Metric> Criterion for Maximin<M> {
+impl<M: Distance> Tracker for Separation<M> {
     type Sums = Total;
 
     #[inline]
@@ -104,8 +155,8 @@ impl<M: Metric> Criterion for Maximin<M> {
     #[inline]
     fn commit(&mut self, exchange: Exchange, sums: Total) {
         self.steering.commit(exchange, sums);
-        self.needs_scan |= self.is_witness[exchange.a] | self.is_witness[exchange.b];
-        self.debt = self.debt.saturating_sub(2);
+        self.needs_scan |= self.is_closest[exchange.a] | self.is_closest[exchange.b];
+        self.excess = self.excess.saturating_sub(2);
     }
 
     fn energy(&self) -> f64 {
@@ -118,19 +169,19 @@ impl<M: Metric> Criterion for Maximin<M> {
     }
 
     #[inline]
-    fn is_worn(&self) -> bool {
-        self.steering.is_worn()
+    fn needs_rebuild(&self) -> bool {
+        self.steering.needs_rebuild()
     }
 
     fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()> {
-        (self.needs_scan, self.debt) = (true, 0);
+        (self.needs_scan, self.excess) = (true, 0);
         self.steering.rebuild(design, job)
     }
 
     #[inline]
     fn is_record(&mut self, _lowest: bool, thorough: bool, job: &Job) -> Result<bool> {
         // While nearly every commit sets a record, scans would take all the time.
-        if !self.needs_scan || (self.debt > 256 && !thorough) {
+        if !self.needs_scan || (self.excess > 256 && !thorough) {
             return Ok(false);
         }
         self.needs_scan = false;
@@ -149,5 +200,23 @@ impl<M: Metric> Criterion for Maximin<M> {
         let stage = ((progress - 0.6) / 0.4).clamp(0.0, 1.0);
         let p = 12.0 * libm::pow(160.0 / 12.0, (stage * 8.0).ceil() / 8.0);
         self.steering.set_p(2.0 * (p / 2.0).round())
+    }
+}
+
+impl<M: Distance> Gradient for Separation<M> {
+    fn add_slopes(
+        &mut self,
+        design: &Design,
+        progress: f64,
+        weight: f64,
+        slopes: &mut [f32],
+        job: &Job,
+    ) -> Result<f64> {
+        let (first, last) = (fitted("first_p", 12.0), fitted("last_p", 160.0));
+        let p = first * libm::pow(last / first, progress);
+        self.steering.set_p(2.0 * (p / 2.0).round());
+        self.steering
+            .add_slopes(design, progress, weight, slopes, job)?;
+        Ok(-f64::from(self.steering.closest))
     }
 }

@@ -1,76 +1,71 @@
-//! Incremental criteria: a probe that changes nothing, and a commit.
+//! What a search optimises. Each criterion's file holds its definition, its running sums, and the
+//! constants that fit the search to it.
 
 mod all_round;
 mod cl2;
-mod distances;
 mod entropy;
-pub(crate) mod lanes;
 mod maximin;
-mod phi;
-pub(crate) mod power;
-mod total;
+mod maxpro;
+mod phi_p;
+mod representative;
+mod wd;
 
-pub use all_round::AllRound;
-pub use cl2::Cl2;
-pub use distances::{Manhattan, Metric, Product, Squared};
-pub use entropy::Entropy;
-pub use maximin::Maximin;
-pub use phi::Phi;
+use crate::design::{Design, Values};
+use crate::driver::Score;
+use crate::engine::exchange::{Tuning, Walker};
+use crate::metrics::{Norm, Points};
+use crate::tracker::{Gradient, Layout};
+use crate::{Error, Job, Result};
 
-use crate::design::{Design, Exchange};
-use crate::simd::Level;
-use crate::{Job, Result};
+type Make = fn(&Parameters) -> Result<Box<dyn Criterion>>;
 
-/// Where the numbers that belong to pairs of rows come from.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Storage {
-    /// An n x n table. A probe is O(n), and so is a commit, with strided writes.
-    Table,
-    /// The coordinates. A probe is O(n d), a commit is O(1), and memory is O(n d).
-    Direct,
+/// Every criterion, by name.
+pub const ALL: &[(&str, Make)] = &[
+    ("allround", all_round::make),
+    ("cl2", cl2::make),
+    ("entropy", entropy::make),
+    ("maximin", maximin::make),
+    ("maxpro", maxpro::make),
+    ("phi_p", phi_p::make),
+    ("representative", representative::make),
+    ("wd", wd::make),
+];
+
+/// The parameters of all the criteria. Each takes those that it has.
+#[derive(Debug, Clone)]
+pub struct Parameters {
+    pub p: f64,
+    pub t: f64,
+    /// One per column.
+    pub theta: Vec<f64>,
 }
 
-/// How a criterion computes.
-#[derive(Debug, Clone, Copy)]
-pub struct Kernel {
-    pub storage: Storage,
-    pub level: Level,
+impl Parameters {
+    fn norm(&self) -> Norm {
+        if self.t == 1.0 {
+            Norm::Manhattan
+        } else {
+            Norm::Euclidean
+        }
+    }
 }
 
-/// A quantity to minimise, which follows a design through its exchanges.
-pub trait Criterion {
-    /// The running sums that the value follows from.
-    type Sums: Copy;
+pub trait Criterion: Send + Sync {
+    /// The value by the definition, in double precision.
+    fn score(&self, points: &Points, job: &Job) -> Result<Score>;
 
-    fn sums(&self) -> Self::Sums;
+    /// What the work costs at this size, and how to start and to cool.
+    fn tuning(&self, n: usize, d: usize) -> Tuning;
 
-    /// The sums that the exchange would give.
-    fn probe(&mut self, exchange: Exchange) -> Self::Sums;
+    /// Running sums for the exchanges of this design.
+    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>>;
 
-    /// Makes the exchange. `sums` is its probe or, to take an exchange back, the sums before it.
-    fn commit(&mut self, exchange: Exchange, sums: Self::Sums);
+    /// The slopes, if the tuning has a descent.
+    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>>;
+}
 
-    /// The logarithm of the value. Pairs of fixed rows count only where they do not hide the rest.
-    fn energy(&self) -> f64;
-
-    /// The change in energy between two sets of sums.
-    fn change(&self, from: Self::Sums, to: Self::Sums) -> f64;
-
-    /// Whether rounding has worn the sums enough to need a rebuild.
-    fn is_worn(&self) -> bool;
-
-    /// Computes everything afresh for `design`.
-    fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()>;
-
-    /// Whether the design is the best so far, given whether its energy is the lowest so far.
-    /// Unless `thorough`, it may answer no where finding out would cost too much.
-    fn is_record(&mut self, lowest: bool, _thorough: bool, _job: &Job) -> Result<bool> {
-        Ok(lowest)
-    }
-
-    /// Lets a criterion that only steers follow an annealing from 0 to 1. If it answers true, it
-    /// has changed and needs a rebuild.
-    fn follow(&mut self, _progress: f64) -> bool {
-        false
-    }
+pub fn by_name(name: &str, parameters: &Parameters) -> Result<Box<dyn Criterion>> {
+    let found = ALL.iter().find(|entry| entry.0 == name);
+    let (_, make) = found.ok_or_else(|| Error::Invalid(format!("unknown criterion {name:?}")))?;
+    make(parameters)
 }

@@ -5,7 +5,7 @@
 
 use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask, dispatch, f64x8};
 
-use crate::simd::{Level, sum_f64};
+use crate::simd::sum_f64;
 use crate::{Job, Result, ensure, memory};
 
 pub(super) const LANES: usize = 8;
@@ -56,7 +56,6 @@ pub fn mean_distances(
     points: &[f64],
     reference: &Reference,
     out: &mut [f64],
-    level: Level,
     job: &Job,
 ) -> Result<()> {
     let d = reference.d;
@@ -69,7 +68,7 @@ pub fn mean_distances(
         .next_multiple_of(GROUP);
     job.for_chunks(out, size, |index, out| {
         let points = &points[index * size * d..][..out.len() * d];
-        dispatch!(level, simd => fill(simd, points, reference, out));
+        dispatch!(job.isa, simd => fill(simd, points, reference, out));
         Ok(())
     })
 }
@@ -188,7 +187,7 @@ pub(super) mod tests {
     fn close_points_keep_their_digits() {
         let (point, sample, mut out) = ([1.1, 2.3 + 1e-9], [1.1, 2.3], [0.0]);
         let reference = Reference::new(&sample, 2).unwrap();
-        mean_distances(&point, &reference, &mut out, Level::new(), &Job::serial()).unwrap();
+        mean_distances(&point, &reference, &mut out, &Job::serial()).unwrap();
         assert!((out[0] / (point[1] - sample[1]) - 1.0).abs() < 1e-15);
     }
 
@@ -197,7 +196,7 @@ pub(super) mod tests {
         let job = Job::serial();
         job.cancel();
         let reference = Reference::new(&[0.0], 1).unwrap();
-        let result = mean_distances(&[1.0], &reference, &mut [0.0], Level::new(), &job);
+        let result = mean_distances(&[1.0], &reference, &mut [0.0], &job);
         assert_eq!(result, Err(Error::Cancelled));
     }
 }

@@ -8,7 +8,6 @@ use fearless_simd::{Simd, dispatch};
 
 use super::distance::Reference;
 use super::rows::Rows;
-use crate::simd::Level;
 use crate::{Job, Result, Rng, ensure, memory};
 
 const STAGES: usize = 50;
@@ -49,7 +48,6 @@ pub fn exchange(
     goal: &Goal,
     exchanges: usize,
     seed: u64,
-    level: Level,
     job: &Job,
 ) -> Result<Vec<usize>> {
     let d = goal.correlation.len().isqrt();
@@ -66,7 +64,7 @@ pub fn exchange(
     }
     let mut search = Search::new(points, d, goal, job)?;
     let mut rng = Rng::new(seed);
-    dispatch!(level, simd => search.anneal(simd, exchanges, &mut rng, job))?;
+    dispatch!(job.isa, simd => search.anneal(simd, exchanges, &mut rng, job))?;
     Ok(search.sources)
 }
 

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::pairs::{Gather, SPAN, fold, gather, sweep};
 use super::{NOMINAL_GAP, Points};
-use crate::simd::Level;
 use crate::{Job, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -154,7 +153,6 @@ fn inverse_powers(
     points: &Points,
     measure: Measure,
     exponent: f64,
-    level: Level,
     job: &Job,
 ) -> Result<(f64, f64)> {
     let powers = InversePowers {
@@ -162,13 +160,13 @@ fn inverse_powers(
         measure,
         exponent,
     };
-    gather(points, &powers, level, job)
+    gather(points, &powers, job)
 }
 
 /// `(sum d^-p)^(1/p)` over the pairs: 0 without a pair, infinite if two points coincide.
-pub fn phi_p(points: &Points, p: f64, norm: Norm, level: Level, job: &Job) -> Result<f64> {
+pub fn phi_p(points: &Points, p: f64, norm: Norm, job: &Job) -> Result<f64> {
     let (measure, exponent) = (Measure::Sum(norm), p / norm.t());
-    let (least, sum) = inverse_powers(points, measure, exponent, level, job)?;
+    let (least, sum) = inverse_powers(points, measure, exponent, job)?;
     if least == 0.0 {
         return Ok(f64::INFINITY);
     }
@@ -176,9 +174,9 @@ pub fn phi_p(points: &Points, p: f64, norm: Norm, level: Level, job: &Job) -> Re
 }
 
 /// `(mean 1 / prod gap²)^(1/d)` over the pairs: 0 without a pair, infinite if a column has a tie.
-pub fn maxpro(points: &Points, level: Level, job: &Job) -> Result<f64> {
+pub fn maxpro(points: &Points, job: &Job) -> Result<f64> {
     let (measure, exponent) = (Measure::Product, 2.0 * points.d.div_ceil(FACTORS) as f64);
-    let (least, sum) = inverse_powers(points, measure, exponent, level, job)?;
+    let (least, sum) = inverse_powers(points, measure, exponent, job)?;
     if least == 0.0 {
         return Ok(f64::INFINITY);
     }
@@ -220,7 +218,7 @@ impl Gather for Closest<'_> {
 }
 
 /// The smallest distance (infinite without a pair), and the number of pairs that have it.
-pub fn separation(points: &Points, norm: Norm, level: Level, job: &Job) -> Result<(f64, u64)> {
-    let (least, pairs) = gather(points, &Closest(points, norm), level, job)?;
+pub fn separation(points: &Points, norm: Norm, job: &Job) -> Result<(f64, u64)> {
+    let (least, pairs) = gather(points, &Closest(points, norm), job)?;
     Ok((norm.root(least), pairs))
 }

@@ -2,7 +2,6 @@
 
 use super::{NOMINAL_GAP, Points};
 use crate::cholesky::Cholesky;
-use crate::simd::Level;
 use crate::{Job, Result};
 
 /// Correlations between different runs are scaled by `1 - NUGGET`. Without it R is numerically
@@ -58,8 +57,8 @@ pub fn correlations(
 }
 
 /// The Cholesky factor of the points' correlation matrix.
-pub fn factor(points: &Points, theta: &[f64], t: f64, level: Level, job: &Job) -> Result<Cholesky> {
-    Cholesky::new(points.n, NUGGET, level, job, |row, below| {
+pub fn factor(points: &Points, theta: &[f64], t: f64, job: &Job) -> Result<Cholesky> {
+    Cholesky::new(points.n, NUGGET, job, |row, below| {
         correlations(
             points,
             (theta, t),
@@ -71,8 +70,8 @@ pub fn factor(points: &Points, theta: &[f64], t: f64, level: Level, job: &Job) -
 }
 
 /// `-log det R` with `R_ij = exp(-sum_k theta_k |x_ik - x_jk|^t)` and the nugget.
-pub fn entropy(points: &Points, theta: &[f64], t: f64, level: Level, job: &Job) -> Result<f64> {
-    Ok(0.0 - factor(points, theta, t, level, job)?.log_det())
+pub fn entropy(points: &Points, theta: &[f64], t: f64, job: &Job) -> Result<f64> {
+    Ok(0.0 - factor(points, theta, t, job)?.log_det())
 }
 
 #[cfg(test)]

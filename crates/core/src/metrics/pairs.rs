@@ -5,7 +5,6 @@ use std::ops::Range;
 use fearless_simd::dispatch;
 
 use super::Points;
-use crate::simd::Level;
 use crate::{Job, Result};
 
 /// The most partners of a row at once: their values stay in the first-level cache.
@@ -23,7 +22,7 @@ pub trait Gather: Sync {
 }
 
 /// Gathers over each unordered pair once, in an order that does not depend on the threads.
-pub fn gather<G: Gather>(points: &Points, what: &G, level: Level, job: &Job) -> Result<G::Total> {
+pub fn gather<G: Gather>(points: &Points, what: &G, job: &Job) -> Result<G::Total> {
     let rows = ((1 << 18) / (points.n * points.d).max(1)).max(16);
     let parts = job.map(points.n.div_ceil(rows), |part| {
         let rows = part * rows..points.n.min((part + 1) * rows);
@@ -33,7 +32,7 @@ pub fn gather<G: Gather>(points: &Points, what: &G, level: Level, job: &Job) -> 
             for row in rows.start.max(first + 1)..rows.end {
                 let others = first..row.min(first + SPAN);
                 let scratch = &mut scratch[..others.len()];
-                dispatch!(level, _ => what.add(&mut total, row, others, scratch));
+                dispatch!(job.isa, _ => what.add(&mut total, row, others, scratch));
             }
         }
         Ok(total)

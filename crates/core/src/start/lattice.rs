@@ -6,19 +6,22 @@
 
 use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 
-use super::Contest;
-use crate::Result;
+use super::Proposals;
 use crate::array::integer::{add_mod, gcd, is_prime};
 use crate::design::Values;
 use crate::memory::{collected, filled};
 use crate::metrics::Norm;
-use crate::objective::Objective;
 use crate::simd::sum_f64;
+use crate::{Job, Result, Rng, fitted};
 
 const LANES: usize = 8;
+/// The most tries that run side by side.
+const BATCH: usize = 16;
 /// The modelled time of a trial, and of each of its blocks.
 const TRIAL_SECONDS: f64 = 30e-9;
 const BLOCK_SECONDS: f64 = 3e-9;
+/// The modelled time of a look at one short difference.
+const LOOK_SECONDS: f64 = 4e-9;
 
 /// With fewer rows, some pair of columns would have to lie on a few lines.
 pub fn fits(n: usize, d: usize) -> bool {
@@ -33,35 +36,20 @@ fn units(modulus: usize) -> Vec<usize> {
 }
 
 /// What a gap `g` between 0 and 1/2 contributes to a difference's product.
-#[derive(Clone, Copy, PartialEq)]
-enum Factor {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Factor {
     None,
-    /// `1 + weight (g² - g + 1/6)`: the centred discrepancy's kernel, averaged over the shifts.
+    /// `1 + weight (g² - g + 1/6)`: a discrepancy's kernel, averaged over the shifts.
     Uniform(f64),
     /// `((1 - g)/g² + g/(1 - g)²)`, scaled: MaxPro's term, averaged over the shifts.
     Projection,
 }
 
-/// The objective's stand-in on the torus.
+/// The criterion's stand-in on the torus.
 #[derive(Clone, Copy)]
 struct Merit {
     norm: Option<Norm>,
     factor: Factor,
-}
-
-impl Merit {
-    fn of(objective: &Objective, d: usize) -> Self {
-        // In many dimensions the plain kernel would not see a bad pair of columns.
-        let uniform = Factor::Uniform(12.0 / 13.0 * (10.0 / d as f64).min(1.0));
-        let (norm, factor) = match *objective {
-            Objective::AllRound => (Some(Norm::Euclidean), uniform),
-            Objective::Maximin(norm) | Objective::PhiP { norm, .. } => (Some(norm), Factor::None),
-            Objective::Entropy { .. } => (Some(Norm::Euclidean), Factor::None),
-            Objective::Cl2 => (None, uniform),
-            Objective::MaxPro => (None, Factor::Projection),
-        };
-        Self { norm, factor }
-    }
 }
 
 /// Eight differences: their distance and product over some columns, and how often each occurs.
@@ -80,6 +68,10 @@ struct Torus {
     blocks: Vec<Block>,
     /// The product of difference 0.
     origin: f64,
+    /// The sum of `distance^-16` that the last trial gave.
+    crowding: f64,
+    /// The shortest differences and their distances, rising.
+    shortest: Vec<(f64, u64)>,
 }
 
 impl Torus {
@@ -100,6 +92,8 @@ impl Torus {
             merit,
             blocks,
             origin: 1.0,
+            crowding: 0.0,
+            shortest: Vec::new(),
         })
     }
 
@@ -164,6 +158,7 @@ impl Torus {
         }
         let (crowding, products) = (sum_f64(simd, crowding), sum_f64(simd, products));
         let crowding = if norm.is_some() { crowding } else { 1.0 };
+        self.crowding = crowding;
         match factor {
             Factor::None => crowding,
             Factor::Projection => products,
@@ -177,85 +172,162 @@ impl Torus {
             }
         }
     }
+
+    fn find_shortest(&mut self) -> Result<()> {
+        if self.merit.norm.is_some() {
+            let distance = |k: usize| (self.blocks[k / LANES].distance[k % LANES], k as u64 + 1);
+            self.shortest = collected((0..self.modulus / 2).map(distance))?;
+            let (count, order) = (self.shortest.len().isqrt(), |x: &(f64, u64)| {
+                (x.0.to_bits(), x.1)
+            });
+            self.shortest.select_nth_unstable_by_key(count, order);
+            self.shortest.truncate(count);
+            self.shortest.sort_unstable_by_key(order);
+        }
+        Ok(())
+    }
+
+    /// After how many of the shortest differences a column's crowding is sure to pass `bound`.
+    /// That rules most multipliers out at a small part of a trial's cost.
+    fn rules_out(&self, z: usize, bound: f64) -> Option<usize> {
+        let (m, mut crowding) = (self.modulus as u64, 0.0);
+        self.shortest.iter().position(|&(distance, k)| {
+            let level = k * z as u64 % m;
+            let gap = level.min(m - level) as f64 / m as f64;
+            let term = if self.merit.norm == Some(Norm::Euclidean) {
+                gap * gap
+            } else {
+                gap
+            };
+            crowding += 2.0 * (0..4).fold(1.0 / (distance + term), |x, _| x * x);
+            crowding > bound
+        })
+    }
 }
 
-/// Chooses the multipliers one at a time, each as the best beside the others. Returns their merit.
-fn descend(
-    contest: &mut Contest,
-    torus: &mut Torus,
-    units: &mut [usize],
-    multipliers: &mut Vec<usize>,
+/// Multipliers, their merit, and the modelled time that finding them took.
+struct Found {
+    multipliers: Vec<usize>,
+    merit: f64,
     seconds: f64,
-) -> Result<f64> {
-    let (d, level) = (contest.best.values.d, contest.site.level);
+}
+
+/// Chooses d multipliers one at a time, each as the best beside the others, in about `seconds`.
+/// Once the job has ended, it chooses the rest in haste.
+fn choose(
+    mut torus: Torus,
+    mut units: Vec<usize>,
+    d: usize,
+    seconds: f64,
+    mut rng: Rng,
+    job: &Job,
+) -> Result<Found> {
     let each = TRIAL_SECONDS + BLOCK_SECONDS * torus.blocks.len() as f64;
-    let trials = (seconds / each) as usize;
-    // A first pass builds the lattice up, and two more can mend its early choices.
-    let tries = (trials / (3 * d)).clamp(4.min(units.len()), units.len());
-    let (mut merit, mut settled, mut left) = (f64::INFINITY, 0, trials);
-    *multipliers = vec![1];
+    // How much more crowded than the best a lattice may be, and still win by its products.
+    let slack = if torus.merit.factor == Factor::None {
+        1.0
+    } else {
+        fitted("slack", 3.0)
+    };
+    let (mut multipliers, mut spent) = (vec![1], 0.0);
+    let (mut merit, mut bound, mut settled) = (f64::INFINITY, f64::INFINITY, 0);
     for column in (0..d).cycle().skip(1) {
         let built = multipliers.len() == d;
-        if built && (left < tries + d || settled >= d - 1 || contest.left <= 0.0) {
+        if built && (spent >= seconds || settled >= d - 1 || job.check().is_err()) {
             break;
         }
-        torus.clear();
-        for (_, &z) in multipliers
-            .iter()
-            .enumerate()
-            .filter(|other| other.0 != column)
-        {
-            dispatch!(level, simd => torus.extend::<_, true>(simd, z));
-        }
-        if !built {
+        // While the lattice grows, the torus lacks only the last column.
+        let mut others = multipliers.clone();
+        if built {
+            torus.clear();
+            others.remove(column);
+        } else {
+            others.drain(..column - 1);
             multipliers.push(1);
-            merit = f64::INFINITY;
+            (merit, bound) = (f64::INFINITY, f64::INFINITY);
         }
+        for &z in &others {
+            dispatch!(job.isa, simd => torus.extend::<_, true>(simd, z));
+        }
+        torus.find_shortest()?;
+        spent += (others.len() + 8 * usize::from(torus.merit.norm.is_some())) as f64 * each;
         settled += 1;
-        for index in 0..tries {
-            units.swap(index, index + contest.site.rng.below(units.len() - index));
-            let trial = dispatch!(level, simd => torus.extend::<_, false>(simd, units[index]));
-            if trial < merit * (1.0 - 1e-9) {
-                (merit, multipliers[column], settled) = (trial, units[index], 0);
-            }
-            if index % 64 == 63 && !contest.spend(64.0 * each)? {
+        // A first pass builds the lattice up, and two more can mend its early choices.
+        let end = spent + seconds / (3 * d) as f64;
+        for index in 0..units.len() {
+            if index >= 4 && (spent > end || (index % 64 == 4 && job.check().is_err())) {
                 break;
             }
+            let pick = index + rng.below(units.len() - index);
+            units.swap(index, pick);
+            let looks = torus.rules_out(units[index], bound);
+            spent += LOOK_SECONDS * (looks.unwrap_or(torus.shortest.len()) + 2) as f64;
+            if looks.is_none() {
+                spent += each;
+                let trial =
+                    dispatch!(job.isa, simd => torus.extend::<_, false>(simd, units[index]));
+                if trial < merit * (1.0 - 1e-9) {
+                    (merit, multipliers[column], settled) = (trial, units[index], 0);
+                    bound = slack * torus.crowding;
+                }
+            }
         }
-        contest.spend((tries % 64 + d) as f64 * each)?;
-        left = left.saturating_sub(tries + d);
     }
-    Ok(merit)
+    Ok(Found {
+        multipliers,
+        merit,
+        seconds: spent,
+    })
 }
 
-pub fn propose(contest: &mut Contest) -> Result<()> {
-    let Values { n, d, .. } = *contest.best.values;
+pub fn propose(proposals: &mut Proposals, norm: Option<Norm>, factor: Factor) -> Result<()> {
+    let Values { n, d, .. } = *proposals.best.values;
     // Where n has too few units to choose from, the next prime serves, less its last points.
     let (mut modulus, mut choices) = (n, units(n));
     if choices.len() < 3 * (d - 1) {
         modulus = (n..).find(|&m| is_prime(m)).unwrap_or(n);
         choices = units(modulus);
     }
-    let mut torus = Torus::new(modulus, Merit::of(contest.site.objective, d))?;
-    // Only the objective can tell shifts apart: they get half the time, if that compares a few.
-    let shifting = contest.left > 8.0 * contest.site.score_seconds;
-    let reserve = if shifting { 0.5 * contest.left } else { 0.0 };
+    // Only the criterion can tell shifts apart: they get half the time, if that compares a few.
+    let shifting = proposals.left > 8.0 * proposals.score_seconds;
+    let reserve = if shifting { 0.5 * proposals.left } else { 0.0 };
 
-    let (mut best, mut multipliers, mut idle) = ((f64::INFINITY, Vec::new()), Vec::new(), 0);
-    while best.1.is_empty() || (contest.left > reserve && idle < 4 * (d - 2) * d) {
-        let seconds = contest.left - reserve;
-        let merit = descend(contest, &mut torus, &mut choices, &mut multipliers, seconds)?;
-        idle += 1;
-        if best.1.is_empty() || merit < best.0 * (1.0 - 1e-9) {
-            (best, idle) = ((merit, multipliers.clone()), 0);
+    let (mut best, mut idle): (Option<Found>, _) = (None, 0);
+    // The time of a try, by a guess at first.
+    let mut each = 4e-9 * (n * d * n.isqrt()) as f64 / if norm.is_some() { 8.0 } else { 1.0 };
+    while best.is_none() || (proposals.left > reserve && idle < 4 * (d - 2) * d) {
+        let (seconds, seed, job) = (
+            proposals.left - reserve,
+            proposals.rng.bits(),
+            proposals.clock.job,
+        );
+        let count = ((seconds / each) as usize).clamp(1, if d > 2 { BATCH } else { 1 });
+        let batch = proposals.job.map(count, |index| {
+            let (torus, rng) = (
+                Torus::new(modulus, Merit { norm, factor })?,
+                Rng::stream(seed, index as u64),
+            );
+            choose(torus, choices.clone(), d, seconds / count as f64, rng, job)
+        })?;
+        each = batch.iter().map(|found| found.seconds).sum::<f64>() / count as f64;
+        proposals.spend(each * count as f64)?;
+        for found in batch {
+            idle += 1;
+            if best
+                .as_ref()
+                .is_none_or(|best| found.merit < best.merit * (1.0 - 1e-9))
+            {
+                (best, idle) = (Some(found), 0);
+            }
         }
     }
+    let multipliers = best.map_or(Vec::new(), |best| best.multipliers);
     for _ in 0..16 * d {
-        let shifts = collected((0..d).map(|_| contest.site.rng.below(modulus)))?;
-        contest.enter(|row, k| {
-            ((row as u64 * best.1[k] as u64 + shifts[k] as u64) % modulus as u64) as usize
+        let shifts = collected((0..d).map(|_| proposals.rng.below(modulus)))?;
+        proposals.enter(|row, k| {
+            ((row as u64 * multipliers[k] as u64 + shifts[k] as u64) % modulus as u64) as u32
         })?;
-        if !contest.has_room() {
+        if !proposals.has_room() {
             break;
         }
     }

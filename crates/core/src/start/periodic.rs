@@ -5,7 +5,7 @@
 //! A good design often has room in its corners, and so is the best for the next few sizes too.
 //! Rows that are `lag` apart are at least that far apart, so only small lags need a look.
 
-use super::Contest;
+use super::Proposals;
 use crate::array::integer::{add_mod, gcd};
 use crate::design::Values;
 use crate::memory::{collected, filled};
@@ -196,14 +196,10 @@ impl Columns {
     }
 }
 
-pub fn propose(contest: &mut Contest) -> Result<()> {
-    let Values { n, d, .. } = *contest.best.values;
+pub fn propose(proposals: &mut Proposals, norm: Norm) -> Result<()> {
+    let Values { n, d, .. } = *proposals.best.values;
     let mut columns = Columns {
-        norm: contest
-            .site
-            .objective
-            .separating_norm()
-            .unwrap_or(Norm::Euclidean),
+        norm,
         levels: (1..d).map(|_| filled(0.0, n)).collect::<Result<_>>()?,
         sums: filled(0.0, n)?,
         seconds: 0.0,
@@ -211,7 +207,7 @@ pub fn propose(contest: &mut Contest) -> Result<()> {
     let (mut best, mut steps) = ((0.0, columns.levels.clone()), collected(1..d)?);
     // By then each choice of steps has come up many times.
     for _ in 0..(n as u64).pow(d as u32 - 1).saturating_mul(200) {
-        let rng = &mut *contest.site.rng;
+        let rng = &mut *proposals.rng;
         let corners = if d == 2 {
             rng.below(8).saturating_sub(3)
         } else {
@@ -231,15 +227,15 @@ pub fn propose(contest: &mut Contest) -> Result<()> {
                 best = (separation, columns.levels.clone());
             }
         }
-        if columns.seconds > 5e-6 && !contest.spend(std::mem::take(&mut columns.seconds))? {
+        if columns.seconds > 5e-6 && !proposals.spend(std::mem::take(&mut columns.seconds))? {
             break;
         }
     }
-    contest.enter(|row, k| {
+    proposals.enter(|row, k| {
         if k == 0 {
-            row
+            row as u32
         } else {
-            best.1[k - 1][row] as usize
+            best.1[k - 1][row] as u32
         }
     })
 }

@@ -1,7 +1,7 @@
 //! Folded lattices (Wang, Xiao and Xu, 2018). With a column for every multiplier of a modulus, or
 //! for one of each mirrored pair, all Manhattan distances are nearly equal.
 
-use super::Contest;
+use super::Proposals;
 use crate::Result;
 use crate::array::integer::{gcd, is_prime};
 use crate::design::Values;
@@ -29,12 +29,12 @@ pub fn fits(n: usize, d: usize) -> bool {
     n <= 3 * d && (is_equidistant(n, d) || lattices(n, d).next().is_some())
 }
 
-pub fn propose(contest: &mut Contest) -> Result<()> {
-    let Values { n, d, .. } = *contest.best.values;
+pub fn propose(proposals: &mut Proposals) -> Result<()> {
+    let Values { n, d, .. } = *proposals.best.values;
     if is_equidistant(n, d) {
-        return contest.enter(|row, k| {
+        return proposals.enter(|row, k| {
             let level = (row + 1) * (k + 1) % (2 * n + 1);
-            level.min(2 * n + 1 - level)
+            level.min(2 * n + 1 - level) as u32
         });
     }
     for (modulus, multipliers) in lattices(n, d) {
@@ -42,11 +42,11 @@ pub fn propose(contest: &mut Contest) -> Result<()> {
         let mut shifts: Vec<_> = (0..modulus).collect();
         shifts.sort_by_key(|shift| shift.abs_diff(modulus * 394 / 1000));
         for shift in shifts {
-            contest.enter(|row, k| {
+            proposals.enter(|row, k| {
                 let level = ((row + 1) * multipliers[k] + shift) % modulus;
-                (2 * level).min(2 * (modulus - level) - 1)
+                (2 * level).min(2 * (modulus - level) - 1) as u32
             })?;
-            if !contest.has_room() {
+            if !proposals.has_room() {
                 return Ok(());
             }
         }

@@ -1,0 +1,105 @@
+//! A model of what the work costs, in seconds, and the shares of the budget that follow from it.
+//!
+//! The times are constants. Nothing here depends on the machine, so a seed gives the same design
+//! everywhere.
+
+use super::tuning::Starts;
+use super::{Method, Problem};
+use crate::fitted;
+use crate::moves::Class;
+use crate::tracker::Storage;
+
+const NANOSECOND: f64 = 1e-9;
+/// The most rows with an n x n table: 16 MB for each.
+const TABLE_ROWS: usize = 2048;
+
+/// One exchange, with its share of commits.
+fn exchange_with(problem: &Problem, storage: Storage) -> f64 {
+    let (n, d) = (problem.values.n as f64, problem.values.d as f64);
+    let (blocks, work) = (problem.values.n.div_ceil(16) as f64, problem.tuning.work);
+    let commits = match (&problem.class, problem.method) {
+        (Class::Symmetric | Class::Symbols { .. }, _) => 1.0,
+        (Class::Free | Class::Sliced { .. }, Method::Auto) => 0.25,
+        (Class::Free | Class::Sliced { .. }, _) => 0.02,
+    };
+    let per_block = match storage {
+        // A commit writes down two columns of the table, which leaves the caches as n grows.
+        Storage::Table => 4.0 + n / 400.0 + commits * (14.0 + n / 12.0),
+        Storage::Direct => 4.0 + 0.65 * d,
+    };
+    work.exchange_seconds + (20.0 + work.passes * (10.0 + blocks * per_block)) * NANOSECOND
+}
+
+pub fn storage(problem: &Problem) -> Storage {
+    let cost = |storage| exchange_with(problem, storage);
+    if problem.values.n <= TABLE_ROWS && cost(Storage::Table) < cost(Storage::Direct) {
+        Storage::Table
+    } else {
+        Storage::Direct
+    }
+}
+
+pub fn exchange(problem: &Problem) -> f64 {
+    exchange_with(problem, storage(problem))
+}
+
+/// Scoring a design by the definition.
+pub fn score(problem: &Problem) -> f64 {
+    let (n, d) = (problem.values.n as f64, problem.values.d as f64);
+    (1000.0 + n * (100.0 + 10.0 * d)) * NANOSECOND + 0.5 * n * n * problem.tuning.work.pair_seconds
+}
+
+/// A descent's part of a restart.
+#[derive(Clone, Copy)]
+pub struct DescentPlan {
+    /// The time of one step.
+    pub seconds: f64,
+    /// Of the budget that is left.
+    pub share: f64,
+}
+
+/// The descent, if one pays within `budget` seconds.
+pub fn descent(problem: &Problem, budget: f64) -> Option<DescentPlan> {
+    let values = &problem.values;
+    let (n, free, d) = (values.n as f64, values.free() as f64, values.d as f64);
+    let pairs = free * (n - free / 2.0);
+    let seconds = pairs * problem.tuning.descent?.pair_seconds + 30.0 * n * d * NANOSECOND;
+    let ordered = (0..values.d).filter(|&k| !values.nominal[k] && values.is_distinct(k));
+    // Few rows, categories and tied values need exchanges: a slope says little about them.
+    let share = ordered.count() as f64 / d * (1.0 - fitted("few_rows", 60.0) / free);
+    let share = if share > 0.9 { 1.0 } else { share };
+    let allowed = problem.method == Method::Auto && matches!(problem.class, Class::Free);
+    let pays = share > 0.3 && share * budget > fitted("fewest_steps", 5.0) * seconds;
+    (allowed && pays).then_some(DescentPlan { seconds, share })
+}
+
+/// The part of a restart's `budget` that goes to constructing its start.
+pub fn construction(problem: &Problem, budget: f64) -> f64 {
+    let share = match (problem.tuning.starts, problem.values.d) {
+        // A search would hardly get past setting its criterion up.
+        _ if budget < 5.0 * score(problem) && descent(problem, budget).is_none() => 1.0,
+        // Here periodic designs are the best known, and annealing only trims them.
+        (Starts::Packing(_), ..=2) => 0.7,
+        (Starts::Packing(_), 3) => 0.4,
+        (Starts::Packing(_), _) => fitted("construction", 0.04),
+        (Starts::Lattice(..) | Starts::Sequence, _) => fitted("construction", 0.1),
+    };
+    share * budget
+}
+
+/// A restart at an effort of 1.
+pub fn default_seconds(problem: &Problem) -> f64 {
+    let values = &problem.values;
+    let entries = (values.free() * values.d) as f64;
+    let latin =
+        matches!(problem.class, Class::Free) && (0..values.d).all(|k| values.is_distinct(k));
+    // An exchange costs O(n), so many rows need more than their share of time.
+    let crowd = libm::pow(1.0 + values.free() as f64 / 1000.0, 0.28);
+    let mut seconds = problem.tuning.work.entry_seconds * entries * crowd;
+    if !latin {
+        // Structure and tied values make the landscape rugged, so small designs need many tries.
+        seconds = seconds.max(0.04_f64.min(4e-6 * entries * entries));
+    }
+    // In proportion at first, and levelling off.
+    1.0 / (1.0 / seconds + 0.1)
+}

@@ -1,0 +1,3 @@
+//! The searches. Each implements [`Engine`](crate::driver::Engine), and only steps.
+
+pub mod exchange;

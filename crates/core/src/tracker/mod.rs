@@ -1,0 +1,94 @@
+//! Running sums that follow a design through its exchanges, and the parts that criteria make them
+//! from.
+
+mod discrepancy;
+mod distance;
+mod gradient;
+pub(crate) mod lanes;
+mod pairs;
+mod phi;
+pub(crate) mod power;
+mod radii;
+mod sum;
+mod total;
+
+pub use discrepancy::{DiscrepancySum, Kernel};
+pub(crate) use distance::nearest_earlier;
+pub use distance::{Distance, Manhattan, Product, Squared};
+pub use pairs::{Pairing, Two};
+pub use phi::Phi;
+pub use radii::Radii;
+pub use sum::Sum;
+pub use total::Total;
+
+use crate::design::{Design, Exchange};
+use crate::simd::InstructionSet;
+use crate::{Job, Result};
+
+/// Where the numbers that belong to pairs of rows come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Storage {
+    /// An n x n table. A probe is O(n), and so is a commit, with strided writes.
+    Table,
+    /// The coordinates. A probe is O(n d), a commit is O(1), and memory is O(n d).
+    Direct,
+}
+
+/// How a tracker computes.
+#[derive(Debug, Clone, Copy)]
+pub struct Layout {
+    pub storage: Storage,
+    pub isa: InstructionSet,
+}
+
+/// A criterion's energy, kept up to date. A new tracker needs a rebuild before use.
+pub trait Tracker {
+    /// The running sums that the energy follows from.
+    type Sums: Copy;
+
+    fn sums(&self) -> Self::Sums;
+
+    /// The sums that the exchange would give.
+    fn probe(&mut self, exchange: Exchange) -> Self::Sums;
+
+    /// Makes the exchange. `sums` is its probe or, to take an exchange back, the sums before it.
+    fn commit(&mut self, exchange: Exchange, sums: Self::Sums);
+
+    /// The logarithm of the value. Pairs of fixed rows count only where they do not hide the rest.
+    fn energy(&self) -> f64;
+
+    /// The change in energy between two sets of sums.
+    fn change(&self, from: Self::Sums, to: Self::Sums) -> f64;
+
+    /// Whether rounding has cost the sums too many digits.
+    fn needs_rebuild(&self) -> bool;
+
+    /// Computes everything afresh for `design`.
+    fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()>;
+
+    /// Whether the design is the best so far, given whether its energy is the lowest so far.
+    /// Unless `thorough`, it may answer no where finding out would cost too much.
+    fn is_record(&mut self, lowest: bool, _thorough: bool, _job: &Job) -> Result<bool> {
+        Ok(lowest)
+    }
+
+    /// Lets an energy that only steers follow an annealing from 0 to 1. If it answers true, it has
+    /// changed and needs a rebuild.
+    fn follow(&mut self, _progress: f64) -> bool {
+        false
+    }
+}
+
+/// An energy that is smooth in the coordinates.
+pub trait Gradient {
+    /// Adds `weight` times the energy's slopes to `slopes`, a column after another, and returns a
+    /// number that is lower for a better design. `progress` runs from 0 to 1 over a descent.
+    fn add_slopes(
+        &mut self,
+        design: &Design,
+        progress: f64,
+        weight: f64,
+        slopes: &mut [f32],
+        job: &Job,
+    ) -> Result<f64>;
+}
