@@ -1,8 +1,10 @@
 import csv
 import io
+import shlex
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from evenfill._cli import main
@@ -27,6 +29,10 @@ class Outcome(NamedTuple):
         assert self.status == 0, self.err
         return list(csv.DictReader(io.StringIO(self.out)))
 
+    def column(self, name):
+        """A column's numbers, with NaN for an empty cell."""
+        return np.array([float(row[name] or "nan") for row in self.rows])
+
     @property
     def refusal(self):
         """The message, once it is sure to be one line, with status 2 and no data."""
@@ -44,6 +50,6 @@ def evenfill(tmp_path, monkeypatch, capsys):
         for name, content in files.items():
             data = content.encode() if isinstance(content, str) else content
             Path(f"{name}.csv").write_bytes(data)
-        return Outcome(main(line.split()), *capsys.readouterr())
+        return Outcome(main(shlex.split(line)), *capsys.readouterr())
 
     return run

@@ -48,8 +48,7 @@ def test_analyze_writes_every_index_exactly(evenfill, study):
 @pytest.mark.parametrize(
     ("column", "cell", "message"),
     [
-        (9, "", "'y' is empty"),
-        (9, "NaN", "'y' is 'NaN', not a number"),
+        (9, "12 MPa", "'y' is '12 MPa', not a number"),
         (3, "0.77", "'c' is '0.77', one of 4 values"),
         (3, "high", "'c' is 'high', not a number"),
     ],
@@ -58,6 +57,52 @@ def test_a_bad_cell_is_named_by_its_row(evenfill, study, column, cell, message):
     rows, _ = study
     rows[5][column] = cell
     assert f"runs.csv, row 6: {message}" in evenfill(ANALYZE, runs=text(rows)).refusal
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "#DIV/0!", "failed", "error 139"])
+def test_a_failed_run_is_left_out_and_named_by_its_row(evenfill, cell):
+    names = [f"x{k}" for k in range(11)]
+    x = ef.definitive_screening(11)
+    rows = [[*map(str, run), str(3 * run[4] + run[1])] for run in x]
+    rows[4][-1] = cell
+    outcome = evenfill(ANALYZE, runs=text([[*names, "y"], *rows]))
+    assert [line.split()[0] for line in outcome.out.splitlines() if line.endswith("yes")] == [
+        "x4",
+        "x1",
+    ]
+    assert "1 of 25 runs failed" in outcome.out
+    assert "runs.csv, row 6: 'y' " in outcome.err
+    rows[5][-1] = rows[6][-1] = rows[7][-1] = cell
+    assert "row 6: 'y' is no number" in evenfill(ANALYZE, runs=text([[*names, "y"], *rows])).refusal
+
+
+def test_every_response_is_analysed(evenfill, study):
+    rows = [[*row, str(5 * float(row[3])) if k else "z"] for k, row in enumerate(study[0])]
+    alone = [evenfill(f"{ANALYZE[:-1]}{y} --factors f.csv", runs=text(rows)).out for y in "yz"]
+    assert evenfill(ANALYZE + " --response z").out == "y\n{}\nz\n{}".format(*alone)
+    active = [row for row in evenfill(ANALYZE + ",z -o -").rows if row["active"] == "yes"]
+    assert [row["response"] + row["factor"] for row in active] == ["ye", "yb", "zc"]
+    assert "one --response" in evenfill(ANALYZE + ",z --plot a.png").refusal
+
+
+@pytest.mark.parametrize("option", ["", " --factors f.csv"])
+def test_factors_with_two_levels_are_screened_and_analysed(evenfill, option):
+    factors = "name,low,high,type,values\nalloy,,,,steel|brass\na,0,2\nb,0,2\non,0,1,integer\n"
+    rows = evenfill("screen f.csv", f=factors + "c,0,2\nd,0,2\n").rows
+    coded = [
+        [
+            *(float(row[k]) - 1 for k in "abcd"),
+            2 * (row["alloy"] == "brass") - 1,
+            2 * int(row["on"]) - 1,
+        ]
+        for row in rows
+    ]
+    assert np.array_equal(coded, ef.definitive_screening(4, categorical=2))
+    table = [[*rows[0], "y"]]
+    table += [[*row.values(), str(3 * x[4] + x[1])] for row, x in zip(rows, coded, strict=True)]
+    found = evenfill(ANALYZE + " -o -" + option, runs=text(table)).rows
+    assert len(found) == 6
+    assert [row["factor"] for row in found if row["active"] == "yes"] == ["alloy", "b"]
 
 
 def test_a_missing_run_is_found_by_its_mirror_image(evenfill, study):

@@ -96,7 +96,7 @@ def test_a_factor_table_from_a_spreadsheet_gives_the_same_design(evenfill, save)
         ("name,low,high\na,1,inf\n", "row 2: 'high' is 'inf'"),
         ("name,low,high\na,0,5,1,5\n", "row 2: the row has 5 cells"),
         ("name,low,high,type\na,1,2.5,integer\n", "row 2: 'a': high must be an integer"),
-        ("name,low,high,type\na,1,2,beta\n", "row 2: 'beta' is no distribution"),
+        ("name,low,high,type\na,1,2,pareto\n", "row 2: 'pareto' is no distribution"),
         ("name,low,high,sd\na,1,2,3\n", "row 2: 'a' is uniform, which has no 'sd'"),
         ("name,type,mean,sd\na,lognormal,1,2\n", "needs mu and sigma (of the logarithm)"),
         ("name,low,high,distrbution\na,1,2,log\n", "row 1: a column is 'distrbution'"),
@@ -171,17 +171,6 @@ def test_a_sheet_grows_in_place_in_its_own_style_and_loses_nothing(evenfill):
     assert [row[2:4] for row in new] == spelled[3:]
 
 
-def test_a_file_that_changes_during_the_search_is_not_replaced(evenfill, monkeypatch):
-    def design(*arguments, **options):
-        Path("runs.csv").write_text("a,y\n0.5,42\n")
-        return ef.design(*arguments, **options)
-
-    monkeypatch.setattr("evenfill._design.design", design)
-    files = {"factors": "name,low,high\na,0,1\n", "runs": "a,y\n0.5,\n"}
-    assert "changed" in evenfill(DESIGN + " --existing runs.csv -o runs.csv", **files).refusal
-    assert Path("runs.csv").read_text() == "a,y\n0.5,42\n"
-
-
 def test_labels_and_levels_are_known_again_after_a_spreadsheet(evenfill):
     factors = "name,values\n-k,true|007|=x\nv,0.3333333|0.6666667\n"
     runs = "-k,v\nTRUE,0.33\n7,0.67\n=x,0.33\n"
@@ -193,8 +182,6 @@ def test_labels_and_levels_are_known_again_after_a_spreadsheet(evenfill):
 @pytest.mark.parametrize(
     ("runs", "message"),
     [
-        ("a,c\n5.25,A\n11,A\n", "row 3: 'a' is '11', above its high of 10.6"),
-        ("a,c\n10.62,A\n", "row 2: 'a' is '10.62', above"),
         ("a,c\n1,Z\n", "row 2: 'c' is 'Z'; use one of 'A', 'B'"),
         ("a,c\n,A\n", "row 2: 'a' is empty"),
         ("a,y\n1,2\n", "row 1: no column is named 'c'"),
@@ -225,8 +212,29 @@ def test_screen_runs_at_the_bounds_and_midway_and_holds_constants(evenfill):
 
 
 def test_screen_speaks_up_before_runs_that_could_not_be_analysed(evenfill):
-    assert "row 6: 'alloy' is categorical" in evenfill("screen factors.csv").refusal
+    assert "row 6: 'alloy' has 3 categories" in evenfill("screen factors.csv").refusal
     table = "name,low,high,type\na,0,1\nb,0,{},integer\n"
-    assert "row 3: 'b' has no value" in evenfill("screen f.csv", f=table.format(1)).refusal
     assert "'b' runs at 0, 1 and 3" in evenfill("screen f.csv", f=table.format(3)).err
     assert evenfill("screen f.csv", f=table.format(2)).err == ""
+    conditional = "name,low,high,values,when\nc,,,A|B\nx,0,1,,c=A\n"
+    assert "row 3: 'x' has a condition" in evenfill("screen f.csv", f=conditional).refusal
+
+
+@pytest.mark.parametrize(
+    ("runs", "message"),
+    [
+        ("a\n5.25\n11\n", "row 3: 'a' is '11', above its high of 10.6"),
+        ("a\n10.62\n", "row 2: 'a' is '10.62', above"),
+    ],
+)
+def test_a_run_outside_its_range_is_kept_by_design_and_refused_by_score(evenfill, runs, message):
+    outcome = evenfill(
+        DESIGN + " --existing runs.csv", factors="name,low,high\na,0,10.6", runs=runs
+    )
+    assert outcome.out.startswith(runs)
+    assert outcome.err.startswith("evenfill: warning: ")
+    assert message in evenfill("score runs.csv --factors factors.csv").refusal
+
+
+def test_the_criteria_and_their_default_are_those_of_the_library(evenfill):
+    assert np.array_equal(numbers(evenfill("lhs 9 3 --seed 4")), ef.optimal_lhs(9, 3, rng=4))

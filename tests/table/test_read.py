@@ -46,6 +46,16 @@ SAVED = {
     "separator line": "sep=;\n" + GERMAN,
     "comments": "# made by a script\n" + CLEAN.replace("\n2", "\n# check this\n2"),
     "savetxt header": "# " + CLEAN,
+    "savetxt": "# " + CLEAN.replace(",", " "),
+    "savetxt, commas in the header": "# größe,load\n" + CLEAN.replace(",", " ")[11:],
+    "savetxt, blanks in the header": "# größe load\n" + CLEAN[11:],
+    "write.table": '"größe" "load"\n"7" 0.5 -1200\n"2" 2.25 30\n"x" 1e-05 4\n',
+    "write.table with commas": '"größe","load"\n"1",0.5,-1200\n"2",2.25,30\n"3",1e-05,4\n',
+    "write.table without quotes": "größe\tload\n1\t0.5\t-1200\n2\t2.25\t30\n3\t1e-05\t4\n",
+    "to_string": "     größe  load\n4  0.50000 -1200\n9  2.25000    30\n2  0.00001     4",
+    "comment at the end": CLEAN.replace("30", "30 # again, later"),
+    "comment after blanks": CLEAN.replace(",", " ").replace("30", "30 # again, later"),
+    "units": CLEAN.replace("größe,load", "größe [mm],load (N)"),
     "joined files": CLEAN.replace("\n2", "\n\ufeffgröße,load\n2"),
     "rule": CLEAN.replace("load\n", "load\n---,---\n"),
     "thousands": GERMAN.replace("1200", "1.200,00"),
@@ -113,12 +123,13 @@ def test_what_is_no_finite_number_is_refused_by_row_and_column(cell):
         ("", "empty"),
         ("1,2\n3,4\n", "row 1: .*header"),
         ("1,2\na,b\n3,4\n", "row 1: .*above the header"),
+        ("a,b\n0,5,1\n1,5,2\n2,5,3\n", "row 2: the row has 3 cells"),
         ("a,b\n0,5,1,5\n", "row 2: the row has 4 cells"),
         ('a,b\n1,"x\n2,y\n', "row 2: a quote"),
         ('a,b\n1,"\n2,x\n3,"\n', "row 2: a quote"),
         (b"PK\x03\x04rest", "workbook"),
         (bytes(range(256)), "not text"),
-        ("a,b\n".encode("utf-16")[:-1], "not valid utf-16"),
+        ("a,b\n".encode("utf-16")[:-1], "not text"),
     ],
 )
 def test_a_broken_file_is_refused_with_its_cause(content, message):
@@ -135,6 +146,19 @@ def test_names_match_exactly_first_and_never_by_chance():
     assert read("Wall Thickness,b\n1,2\n").require("wall_thickness") == 0
     with pytest.raises(TableError, match="columns 1 and 3"):
         read("y,a,y\n1,2,3\n").require("y")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("масса,длина", "utf-8"),
+        ("质量,长度", "utf-16-be"),
+        ("™,€", "cp1252"),
+        ("a\x81,b", "latin-1"),
+    ],
+)
+def test_a_short_table_is_not_taken_for_another_encoding(name, encoding):
+    assert read(f"{name}\n1,2\n".encode(encoding)).names == name.split(",")
 
 
 def test_another_encoding_can_be_named():

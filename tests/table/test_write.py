@@ -1,4 +1,5 @@
 import csv
+import errno
 import io
 import os
 import stat
@@ -42,6 +43,17 @@ def test_text_that_a_spreadsheet_would_evaluate_is_guarded(text):
     assert rows({text: [text]}) == [["'" + text]] * 2
 
 
+def test_a_missing_number_is_an_empty_cell():
+    assert rows({"x": np.array([np.nan, 0.5]), "n": [1, np.nan]})[1:] == [["", "1"], ["0.5", ""]]
+
+
+@pytest.mark.parametrize("text", ["a;=1+1", "a\t=1", "a|b", "#1"])
+def test_text_is_quoted_for_a_reader_that_assumes_another_delimiter(text):
+    file = io.StringIO()
+    write_table(file, {"x": [text]})
+    assert file.getvalue() == f'x\n"{text}"\n'
+
+
 def test_the_name_chooses_tabs(tmp_path):
     write_table(tmp_path / "a.TSV", {"a": [1], "é": [0.5]})
     assert (tmp_path / "a.TSV").read_bytes() == "a\té\n1\t0.5\n".encode()
@@ -71,6 +83,18 @@ def test_a_link_is_followed_and_the_mode_is_kept(tmp_path):
     assert link.is_symlink()
     assert real.read_text() == "x\n1\n"
     assert stat.S_IMODE(real.stat().st_mode) == 0o640
+
+
+@posix
+def test_a_file_that_cannot_be_renamed_over_is_filled(tmp_path, monkeypatch):
+    def busy(*_):
+        raise OSError(errno.EBUSY, "busy")
+
+    path = tmp_path / "mounted.csv"
+    path.write_text("old")
+    monkeypatch.setattr(os, "rename", busy)
+    write_table(path, {"x": [1]})
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("x\n1\n", [path])
 
 
 @posix

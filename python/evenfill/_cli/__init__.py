@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 from evenfill._cli.arguments import parser
@@ -31,15 +33,14 @@ def main(argv: Sequence[str] | None = None) -> int:
                 sys.stdout.flush()
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        _discard_output()
-        return PIPE_CLOSED
     except ValueError as error:
         _say(str(error))
         return BAD_INPUT
     except OSError as error:
         if error.filename is None:
             _discard_output()
+        if _is_closed_pipe(error):
+            return PIPE_CLOSED
         _say(f"{error.filename or 'standard output'}: {error.strerror or error}")
         return FAILED
     except MemoryError:
@@ -51,13 +52,20 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(argv: Sequence[str] | None) -> None:
     options = parser().parse_args(argv)
     files = Files(options)
-    options.run(options, files)
-    # Notes wait for success, so that a failure is one line.
-    if not options.quiet:
-        if sys.stdout:
-            sys.stdout.flush()
-        for note in files.notes:
-            _say(f"note: {note}")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        options.run(options, files)
+    # Notes and warnings wait for success, so that a failure is one line.
+    if sys.stdout:
+        sys.stdout.flush()
+    notes = [] if options.quiet else [f"note: {note}" for note in files.notes]
+    for message in dict.fromkeys([*notes, *(f"warning: {one.message}" for one in caught)]):
+        _say(message)
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def _say(message: str) -> None:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 import math
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
+import evenfill as ef
 from evenfill import _args
-from evenfill._cli import examine, generate
+from evenfill._cli import analyze, generate, model, score
 from evenfill._cli.files import Files
-from evenfill._core import __version__
 from evenfill._search.criteria import BY_NAME
-
-CRITERIA = tuple(BY_NAME)
 
 _FACTORS = """\
 FACTORS is a CSV or TSV file with a row per factor:
@@ -26,13 +25,25 @@ FACTORS is a CSV or TSV file with a row per factor:
   alloy,,,categorical,,,A|B|C
 
 The other distributions, with their columns, are lognormal (mu, sigma),
-weibull (shape, scale), triangular (low, mode, high), discrete (values,
-weights) and histogram (edges, weights). A file named - is standard input."""
+weibull, gamma (shape, scale), exponential (mean), gumbel (mode, scale),
+beta (alpha, beta), triangular (low, mode, high), discrete (values, weights),
+histogram (edges, weights) and oneof (values such as 0|3..5, weights).
+The column step puts a factor on a grid, and when (alloy=A|B) makes it apply
+in some runs only. A file named - is standard input."""
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message}; see '{self.prog} --help'")
+
+
+class _Once(argparse.Action):
+    """A file to read. A second one would silently take the place of the first."""
+
+    def __call__(self, parser: Any, options: Any, path: Any, flag: str | None = None) -> None:
+        if getattr(options, self.dest) not in (None, path):
+            raise argparse.ArgumentError(self, "takes one file; join the tables into one")
+        setattr(options, self.dest, path)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -43,12 +54,11 @@ def parser() -> argparse.ArgumentParser:
         epilog="'evenfill COMMAND --help' gives a command's options.",
         allow_abbrev=False,
     )
-    top.add_argument("--version", action="version", version=f"evenfill {__version__}")
-    top.set_defaults(
-        factors=None, runs=None, output=None, plot=None, decimal=None, encoding=None, ignore=[]
-    )
+    top.add_argument("--version", action="version", version=f"evenfill {ef.__version__}")
+    paths = ("factors", "runs", "candidates", "correlation", "output", "plot")
+    top.set_defaults(**dict.fromkeys(paths), decimal=None, encoding=None, extends=False)
     commands = top.add_subparsers(
-        title="commands", metavar="{lhs,design,screen,analyze,score}", required=True
+        title="commands", metavar="{lhs,design,screen,suggest,analyze,score}", required=True
     )
 
     def command(
@@ -68,8 +78,9 @@ def parser() -> argparse.ArgumentParser:
     _lhs(command(generate.lhs, "make an optimal Latin hypercube in the unit cube"))
     _design(command(generate.design, "make well-spread runs in the factors' own units"))
     _screen(command(generate.screen, "make about 2d + 1 runs that show which of d factors matter"))
-    _analyze(command(examine.analyze, "rank the factors from the responses of screening runs"))
-    _score(command(examine.score, "measure how well runs fill the space"))
+    _suggest(command(model.suggest, "add the runs that teach most about a response"))
+    _analyze(command(analyze.analyze, "rank the factors, and describe a response"))
+    _score(command(score.score, "measure how well runs fill the space"))
     return top
 
 
@@ -77,21 +88,18 @@ def _lhs(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("n", metavar="N", type=_integer(0), help="the number of runs")
     sub.add_argument("d", metavar="D", type=_integer(1), help="the number of factors")
     _output(sub)
-    _search(sub)
+    _search(sub, ef.optimal_lhs)
 
 
 def _design(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("factors", metavar="FACTORS", help="the table of factors")
-    sub.add_argument("-n", required=True, type=_integer(0), help="the number of new runs")
-    sub.add_argument(
-        "--existing",
-        dest="runs",
-        metavar="RUNS",
-        help="keep these runs, with all their columns, and add N in the gaps between them",
-    )
+    _count(sub)
+    _existing(sub, "keep these runs, with all their columns, and add N in the gaps between them")
     _names(sub, "--vary", "vary only these factors, and hold the others at their medians")
+    sub.set_defaults(extends=True)
+    _dependence(sub)
     _output(sub)
-    _search(sub)
+    _search(sub, ef.design)
     _reading(sub)
 
 
@@ -101,16 +109,30 @@ def _screen(sub: argparse.ArgumentParser) -> None:
     _reading(sub)
 
 
+def _suggest(sub: argparse.ArgumentParser) -> None:
+    _results(sub, "the column to learn; an empty cell is a run that is under way")
+    sub.add_argument(
+        "--factors", required=True, action=_Once, metavar="FACTORS", help="the table of factors"
+    )
+    _count(sub)
+    _seed(sub.add_argument)
+    sub.set_defaults(extends=True)
+    _dependence(sub)
+    _output(sub)
+    _reading(sub)
+
+
 def _analyze(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("runs", metavar="RUNS", help="the runs of 'evenfill screen', with responses")
-    sub.add_argument("--response", required=True, metavar="NAME", help="the column to explain")
-    _examined(sub, "the columns with a low, a middle and a high level", "the factors' shares")
+    _results(sub, "the column to explain; repeat it for more")
+    _examined(sub, "the columns that look like factors", "the factors' shares")
     sub.add_argument(
-        "--method", choices=("forward", "contrast"), default="forward", help="default: forward"
+        "--method",
+        choices=("forward", "contrast", "model"),
+        help="default: forward for screening runs, and model for any others",
     )
-    sub.add_argument(
-        "--alpha", type=_real(1), default=0.025, metavar="A", help="the level (default: 0.025)"
-    )
+    level = f"the level, for screening runs (default: {_default(ef.sensitivity, 'alpha')})"
+    sub.add_argument("--alpha", type=_real(1), metavar="A", help=level)
+    _dependence(sub)
     _output(sub, "write every factor's indices as CSV; with -, in place of the printed table")
     _reading(sub)
 
@@ -123,7 +145,10 @@ def _score(sub: argparse.ArgumentParser) -> None:
 
 def _examined(sub: argparse.ArgumentParser, default: str, picture: str) -> None:
     sub.add_argument(
-        "--factors", metavar="FACTORS", help=f"the table of factors (default: {default})"
+        "--factors",
+        action=_Once,
+        metavar="FACTORS",
+        help=f"the table of factors (default: {default})",
     )
     _names(sub, "--ignore", "columns that are not to be taken as factors")
     sub.add_argument("--plot", metavar="FILE", help=f"draw {picture} (.png, .svg, .pdf, ...)")
@@ -133,20 +158,61 @@ def _names(sub: argparse.ArgumentParser, option: str, text: str) -> None:
     sub.add_argument(option, action="append", default=[], metavar="NAME,...", help=text)
 
 
+def _count(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("-n", required=True, type=_integer(0), help="the number of new runs")
+
+
+def _existing(sub: argparse.ArgumentParser, text: str) -> None:
+    sub.add_argument("--existing", action=_Once, dest="runs", metavar="RUNS", help=text)
+
+
+def _results(sub: argparse.ArgumentParser, text: str) -> None:
+    sub.add_argument("runs", metavar="RUNS", help="the table of runs, with their responses")
+    sub.add_argument("--response", required=True, action="append", metavar="NAME", help=text)
+    sub.add_argument("--noise", action="store_true", help="a repeated run gives another response")
+
+
+def _dependence(sub: argparse.ArgumentParser) -> None:
+    add = sub.add_argument_group("factors that depend on each other").add_argument
+    add(
+        "--constraint",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help='such as "a + 2*b <= 10", "t1 <= t2 <= t3" or "at most 1 of a, b"; repeat it for more',
+    )
+    add(
+        "--correlation",
+        action=_Once,
+        metavar="FILE",
+        help="Spearman correlations: a matrix with names, or rows factor1,factor2,correlation",
+    )
+
+
 def _output(sub: argparse.ArgumentParser, text: str = "default: standard output") -> None:
-    sub.add_argument("-o", "--output", metavar="FILE", help=text)
+    add = sub.add_argument_group("writing").add_argument
+    add("-o", "--output", metavar="FILE", help=text)
+    add("--force", action="store_true", help="replace a file that holds more than is written")
+    add("--bom", action="store_true", help="UTF-8 with a byte-order mark, which Excel needs")
 
 
-def _search(sub: argparse.ArgumentParser) -> None:
-    add = sub.add_argument_group("the search").add_argument
+def _default(function: Callable[..., Any], keyword: str) -> Any:
+    return inspect.signature(function).parameters[keyword].default
+
+
+def _seed(add: Callable[..., object]) -> None:
     add("--seed", type=_integer(0), metavar="S", help="the same seed gives the same runs")
+
+
+def _search(sub: argparse.ArgumentParser, function: Callable[..., Any]) -> None:
+    add = sub.add_argument_group("the search").add_argument
+    _seed(add)
     add(
         "--criterion",
         type=str.lower,
-        choices=CRITERIA,
-        default=CRITERIA[0],
+        choices=tuple(BY_NAME),
         metavar="C",
-        help=f"{', '.join(CRITERIA)} (default: {CRITERIA[0]})",
+        help=f"{', '.join(BY_NAME)} (default: {_default(function, 'criterion')})",
     )
     add("--effort", type=_real(), metavar="X", help="search X times as long as by default")
     add("--time-limit", type=_real(), metavar="SECONDS", help="search this long; caps --effort")

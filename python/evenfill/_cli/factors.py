@@ -1,26 +1,26 @@
-"""From a table with a row per factor to a `Space`."""
+"""From the rows of a factor table to factors."""
 
 from __future__ import annotations
 
-import difflib
 import math
 import re
 from dataclasses import dataclass
 from typing import Any
 
-from evenfill._args import MAX_DIMENSIONS, show
-from evenfill._cli.distributions import COLUMNS, KINDS, LISTS, OTHER_KIND_NAMES, REMARKS
+import evenfill as ef
+from evenfill._args import show
+from evenfill._cli import lists
+from evenfill._cli.distributions import KINDS, LISTS, Form
+from evenfill._cli.factor_table import FactorTable, kind_name, read_factor_table
 from evenfill._cli.files import Files
-from evenfill._factors.factor import Factor
-from evenfill._space import Space
+from evenfill._factors.values import support
 from evenfill._table import names, numerals
 from evenfill._table.errors import TableError
 from evenfill._table.source import Record
 from evenfill._table.table import Table
 
-_SPELLINGS = [name for column, others in COLUMNS.items() for name in (column, *others)]
-_NOTHING = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "none", "null")
 _OPEN = {"low": r"[-\u2212](inf|infinity|∞)", "high": r"\+?(inf|infinity|∞)"}
+_NEXT_CONDITION = re.compile(r"(?:&+|[;,]|\sand\s)(?=[^=&;,|]+=)")
 
 
 @dataclass(frozen=True)
@@ -28,36 +28,42 @@ class Factors:
     """The factors of a file, each with the row that it came from."""
 
     table: Table
-    by_name: dict[str, Factor]
+    by_name: dict[str, Any]
     rows: dict[str, Record]
-
-    @property
-    def space(self) -> Space:
-        return Space(self.by_name)
 
     @property
     def varied(self) -> list[str]:
         """The names of the factors that are not held constant; there is at least one."""
-        varied = [name for name, factor in self.by_name.items() if not factor._constant]
+        ends = {name: support(unconditional(factor)) for name, factor in self.by_name.items()}
+        varied = [name for name, (low, high) in ends.items() if low < high]
         if not varied:
             raise self.table.error(None, "every factor is constant; give one a range")
         return varied
+
+    def examined(self, ignore: list[str]) -> dict[str, Any]:
+        """The factors that vary, without those that --ignore names."""
+        ignored = set(names.chosen("--ignore", ignore, self.by_name))
+        factors = {name: self.by_name[name] for name in self.varied if name not in ignored}
+        if not factors:
+            raise ValueError("--ignore leaves no factor that varies")
+        return factors
 
     def error(self, name: str, cause: str) -> TableError:
         return self.table.error(self.rows[name], f"{show(name)} {cause}")
 
 
+def unconditional(factor: Any) -> Any:
+    """A factor as it is in the runs in which it is active."""
+    return factor.factor if isinstance(factor, ef.Conditional) else factor
+
+
 def read_factors(files: Files, path: str) -> Factors:
     """The factors in a file, or an error that names the row."""
-    table = files.read(path, _SPELLINGS)
-    columns = _columns(table)
-    if not table.rows:
-        raise table.error(None, "there is no factor under the header; add a row for each")
-    if len(table.rows) > MAX_DIMENSIONS:
-        raise table.error(None, f"the table is past the limit of {MAX_DIMENSIONS:,} factors")
+    found = read_factor_table(files, path)
+    table = found.table
     factors = Factors(table, {}, {})
     for row in table.rows:
-        name = table.text(row, columns["name"])
+        name = found.text(row, "name")
         if not name.strip():
             raise table.error(row, "the factor has no name")
         if name in factors.rows:
@@ -66,8 +72,12 @@ def read_factors(files: Files, path: str) -> Factors:
         if name.startswith("#"):
             table.note(row, f"{show(name)} is read as a factor; to leave it out, delete the row")
         factors.rows[name] = row
-        factors.by_name[name] = _factor(table, row, name, columns)
+        factors.by_name[name] = _factor(found, row, name)
     _refuse_total(factors)
+    for name, row in factors.rows.items():
+        if "when" in found.given(row):
+            when = _conditions(factors, name, found.text(row, "when"))
+            factors.by_name[name] = ef.Conditional(factors.by_name[name], when=when)
     return factors
 
 
@@ -75,119 +85,150 @@ def _refuse_total(factors: Factors) -> None:
     """A factor may well be called "total", but hardly with the sum of the others' bounds."""
     *others, last = factors.by_name
     if len(others) > 1 and names.key(last).rstrip(":") in ("total", "totals", "grandtotal", "sum"):
-        highs = [factor._support[1] for factor in factors.by_name.values()]
+        highs = [support(factor)[1] for factor in factors.by_name.values()]
         if math.isfinite(highs[-1]) and math.isclose(highs[-1], sum(highs[:-1]), rel_tol=1e-3):
             raise factors.error(last, "looks like a sum and not a factor; delete or rename it")
 
 
-def _columns(table: Table) -> dict[str, int]:
-    """Where each known column is. A column's own name goes before the others that it goes by."""
-    columns = {}
-    for column, others in COLUMNS.items():
-        found = (table.find(name) for name in (column, *others))
-        if (position := next((k for k in found if k is not None), None)) is not None:
-            columns[column] = position
-    if "name" not in columns:
-        there = names.listing(filter(None, table.names))
-        cause = f"a factor table has the columns name, low and high; this one has {there}"
-        raise table.error(table.header, cause)
-    unused = []
-    for position, name in enumerate(table.names):
-        key = names.key(name)
-        if position in columns.values() or key in REMARKS or not any(table.texts(position)):
-            continue
-        if "distribution" not in columns and difflib.get_close_matches(
-            key, ["distribution"], cutoff=0.75
-        ):
-            raise table.error(table.header, f"a column is {show(name)}; write 'distribution'")
-        unused.append(name or f"column {position + 1}")
-    if unused:
-        table.note(None, f"not used: {names.listing(unused)}")
-    return columns
-
-
-def _factor(table: Table, row: Record, name: str, columns: dict[str, int]) -> Factor:
-    given = {
-        column: position
-        for column, position in columns.items()
-        if table.text(row, position).lower() not in _NOTHING and column != "name"
-    }
-    kind = _kind(table, row, given)
-    make, needs, takes = KINDS[kind]
-    if kind == "normal":
-        for usual, other in ("mean", "mu"), ("sd", "sigma"):
-            if usual not in given and other in given:
-                given[usual] = given.pop(other)
-    for column, pattern in _OPEN.items():
-        text = table.text(row, given[column]) if column in given else ""
-        if column in takes and re.fullmatch(pattern, text, re.IGNORECASE):
+def _factor(found: FactorTable, row: Record, name: str) -> Any:
+    table, given = found.table, found.given(row)
+    kind = _kind(found, row, given)
+    for column in "distribution", "when":
+        given.pop(column, None)
+    form = max(KINDS[kind], key=lambda form: len(given.keys() & form.needs) - len(form.needs))
+    for column in list(given):
+        is_open = column in _OPEN and re.fullmatch(_OPEN[column], found.text(row, column), re.I)
+        unneeded = column in found.on_demand and column not in form.needs
+        # SciPy's location shifts any distribution, so it must not be passed over in silence.
+        shifts = column == "loc" and kind in ("exponential", "gamma", "beta")
+        if (is_open and column in form.takes) or (unneeded and not shifts):
             del given[column]
 
     what = f"{show(name)} is {kind}"
-    if missing := [column for column in needs if column not in given]:
+    if missing := [column for column in form.needs if column not in given]:
         hint = " (of the logarithm)" if kind == "lognormal" else ""
         raise table.error(row, f"{what}, which needs {' and '.join(missing)}{hint}")
-    if extra := [position for column, position in given.items() if column not in needs + takes]:
+    if extra := [k for column, k in given.items() if column not in form.needs + form.takes]:
         way = "empty the cell, or name a distribution that has one"
         raise table.error(row, f"{what}, which has no {table.label(extra[0])}; {way}")
 
-    values = {column: _value(table, row, kind, column, given[column]) for column in given}
-    positional = [values.pop(column) for column in needs]
+    values = {column: _value(found, row, kind, column) for column in given}
+    if kind != "lognormal":
+        _refuse_relative(found, row, form, values)
+    positional = [values.pop(column) for column in form.needs]
     try:
-        return make(*positional, **values)
+        factor = form.make(*positional, **values)
+        ef.Space({name: factor})
     except (TypeError, ValueError) as error:
-        raise table.error(row, f"{show(name)}: {error}") from None
+        cause = str(error).removeprefix(f"factor {name!r}: ")
+        raise table.error(row, f"{show(name)}: {cause}") from None
+    return factor
 
 
-def _kind(table: Table, row: Record, given: dict[str, int]) -> str:
-    """The distribution's name. It takes the column out of `given`, which leaves the parameters."""
-    if "distribution" not in given:
-        if "values" not in given:
-            return "uniform"
-        numeric = all(map(numerals.is_number, _items(table, row, given["values"])))
-        return "discrete" if numeric else "categorical"
-    text = table.text(row, given.pop("distribution"))
-    kind = OTHER_KIND_NAMES.get(names.key(text), names.key(text))
-    if kind not in KINDS:
-        raise table.error(row, f"{show(text)} is no distribution; use {', '.join(KINDS)}")
-    return kind
+def _kind(found: FactorTable, row: Record, given: dict[str, int]) -> str:
+    if "distribution" in given:
+        text = found.text(row, "distribution")
+        if kind_name(text) not in KINDS:
+            raise found.table.error(row, f"{show(text)} is no distribution; use {', '.join(KINDS)}")
+        return kind_name(text)
+    if "values" not in given:
+        return "uniform"
+    items = _items(found, row, "values")
+    if all(map(numerals.is_number, items)):
+        if len(items) == 2 and lists.is_bracketed(found.text(row, "values")):
+            way = f"write {'|'.join(items)} for two values, or give low and high for a range"
+            raise _cell_error(found, row, "values", way)
+        return "discrete"
+    if all(numerals.is_number(item) or lists.range_ends(item) for item in items):
+        if len(items) == 1 and "|" not in found.text(row, "values"):
+            raise _cell_error(found, row, "values", "give a range as low and high")
+        found.table.note(
+            row, "the values are read as labels; for ranges, the distribution is oneof"
+        )
+    return "categorical"
 
 
-def _value(table: Table, row: Record, kind: str, column: str, position: int) -> Any:
+def _value(found: FactorTable, row: Record, kind: str, column: str) -> Any:
+    def number(text: str) -> float:
+        return found.table.number(row, found.columns[column], text)
+
     if column not in LISTS:
-        return table.number(row, position)
-    items = _items(table, row, position)
+        return number(found.text(row, column))
+    if (kind, column) == ("oneof", "values"):
+        options = [option.strip() for option in found.text(row, column).split("|")]
+        ranges = {option: lists.range_ends(option) for option in options if option}
+        return [tuple(map(number, ends)) if ends else number(o) for o, ends in ranges.items()]
+    items = _items(found, row, column)
     if (kind, column) == ("categorical", "values"):
-        return [_label(item) for item in items]
-    numbers = [table.number(row, position, item) for item in items]
+        return [lists.label(item) for item in items]
+    numbers = list(map(number, items))
     whole = all(number.is_integer() and abs(number) < 2**53 for number in numbers)
     return [int(number) for number in numbers] if whole else numbers
 
 
-def _items(table: Table, row: Record, position: int) -> list[str]:
-    """The entries of a cell such as A|B|C."""
-    text = table.text(row, position)
-    separator = next((mark for mark in ("|", ";", "\n", ", ", ",") if mark in text), None)
-    # "0,5" and "mild steel" may each be one entry or two.
-    unclear = " " in text if separator is None else separator == "," and _may_be_decimal(text)
-    if unclear:
-        way = "put | between entries, or after a single one"
-        raise table.error(row, f"{table.label(position)} is {show(text)}; {way}")
-    items = [item.strip() for item in text.split(separator or "|")]
-    return [item for item in items if item]
+def _items(found: FactorTable, row: Record, column: str) -> list[str]:
+    text = found.text(row, column)
+    header = names.key(names.split_unit(found.table.names[found.columns[column]])[0])
+    if header in ("levels", "categories", "choices") and text.isdecimal() and text != "0":
+        way = f"list the levels, as in 1|2|3, or write {text}| for this one value"
+        raise _cell_error(found, row, column, way)
+    try:
+        return lists.split_list(text)
+    except ValueError as error:
+        raise _cell_error(found, row, column, str(error)) from None
 
 
-def _may_be_decimal(text: str) -> bool:
-    return any(map(numerals.is_number, text.split())) or bool(re.search(r",0[0-9]", text))
+def _refuse_relative(found: FactorTable, row: Record, form: Form, values: dict[str, Any]) -> None:
+    """5% is 0.05. Beside a mean of 100, or a range of 200, it may as well be meant as 5 or 10."""
+    percent = {column for column in values if found.text(row, column).endswith(("%", "\uff05"))}
+    if "step" in percent and "high" not in percent:
+        column, whole = "step", values["high"] - values["low"]
+    elif (centre := form.needs[0]) in ("mean", "mu", "mode", "loc") and centre not in percent:
+        whole = values[centre]
+        inside = values.get("low", -math.inf) <= whole <= values.get("high", math.inf)
+        suspects = form.needs[1:] + (() if inside else ("low", "high"))
+        column = next((column for column in suspects if column in percent), "")
+    else:
+        return
+    if column and abs(whole) not in (0, 1):
+        share = values[column]
+        way = (
+            f"write {share:g} if that is meant, or {share * abs(whole):g} for a share of {whole:g}"
+        )
+        raise _cell_error(found, row, column, way)
 
 
-def _label(text: str) -> str | float:
-    """A category such as -1 or 2.5 is a number, so that it reaches the simulator as one."""
-    if numerals.is_number(text) and len(text) < 25:
-        for kind in int, float:
-            try:
-                if str(kind(text)) == text:
-                    return kind(text)
-            except ValueError:
-                continue
-    return text
+def _cell_error(found: FactorTable, row: Record, column: str, way: str) -> TableError:
+    label = found.table.label(found.columns[column])
+    return found.table.error(row, f"{label} is {show(found.text(row, column))}; {way}")
+
+
+def _conditions(factors: Factors, name: str, text: str) -> dict[str, list[Any]]:
+    """What a cell such as "heating=ramp|pulse & layers=2" asks of other factors."""
+    when: dict[str, list[Any]] = {}
+    for condition in _NEXT_CONDITION.split(text):
+        match = re.fullmatch(r"([^=<>!]+)==?([^=]+)", condition)
+        if not match:
+            raise factors.error(name, f"has when {show(text)}; write it as factor=value|value")
+        try:
+            (parent,) = names.chosen("when", [match[1]], factors.by_name)
+        except ValueError as error:
+            raise factors.table.error(factors.rows[name], str(error)) from None
+        if parent in when:
+            raise factors.error(name, f"has {show(parent)} twice in when; put | between its values")
+        entries = filter(None, map(str.strip, match[2].split("|")))
+        when[parent] = [_parent_value(factors, name, parent, entry) for entry in entries]
+    return when
+
+
+def _parent_value(factors: Factors, name: str, parent: str, entry: str) -> Any:
+    factor = unconditional(factors.by_name[parent])
+    if isinstance(factor, ef.Categorical):
+        if (index := lists.label_finder(factor.values)(entry)) is not None:
+            return factor.values[index]
+        way = f"use one of {names.listing(map(str, factor.values))}"
+    else:
+        if readings := numerals.readings(entry):
+            return float(readings.get(factors.table.decimal or ".") or readings.popitem()[1])
+        way = "give numbers, with | between them"
+    raise factors.error(name, f"is for {show(parent)} = {show(entry)}; {way}")

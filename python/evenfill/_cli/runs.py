@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+import contextlib
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
+import evenfill as ef
 from evenfill._args import show
+from evenfill._cli.factors import unconditional
 from evenfill._cli.files import Files
-from evenfill._factors import Categorical
-from evenfill._factors.factor import Factor
+from evenfill._cli.lists import label_finder
+from evenfill._factors.factor import ROUNDING
+from evenfill._factors.values import nearest, support
 from evenfill._search.search import MAX_POINTS
 from evenfill._table import names, numerals
+from evenfill._table.errors import TableError
 from evenfill._table.source import Record
 from evenfill._table.table import Table
 from evenfill._types import Floats
 
+_RUN_NUMBER = re.compile(r"|%?evalid|run(id|no|number)?|id|index|no|case|trial|unnamed:0")
+_ROW = re.compile(r" in row ([0-9]+)")
+_MISSING = ("", "na", "nan", "n/a", "#n/a", "<na>", "none", "null", "-")
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "median", "min", "max"}
 
 
 def read_runs(
     files: Files,
     path: str,
-    factors: Mapping[str, Factor],
+    factors: Mapping[str, Any],
     others: Iterable[str] = (),
     limit: int = MAX_POINTS,
 ) -> Table:
@@ -32,7 +42,8 @@ def read_runs(
     if len(table.rows) > limit:
         raise table.error(table.rows[limit], f"the table is past the limit of {limit:,} runs")
     columns = list(factor_columns(table, factors).values())
-    categorical = [factor for factor in factors.values() if isinstance(factor, Categorical)]
+    plain = map(unconditional, factors.values())
+    categorical = [factor for factor in plain if isinstance(factor, ef.Categorical)]
     labels = {str(label) for factor in categorical for label in factor.values}
     # With one column, or one factor that has labels, a lone word is a whole run.
     has_remarks = len(table.names) > 1 and not len(categorical) == len(factors) == 1
@@ -49,6 +60,39 @@ def read_runs(
     if runs and 0 not in columns:
         _refuse_summary(table)
     return table
+
+
+def read_some_runs(
+    files: Files,
+    path: str,
+    factors: Mapping[str, Any],
+    others: Iterable[str] = (),
+    limit: int = MAX_POINTS,
+) -> Table:
+    """As `read_runs`, for a command that needs at least one."""
+    table = read_runs(files, path, factors, others, limit)
+    if not table.rows:
+        raise table.error(None, "there is no run under the header")
+    return table
+
+
+def located_error(table: Table, rows: list[Record], error: ValueError) -> TableError:
+    """An error of the library about these rows, with the place in the file in front."""
+    message = str(error)
+    if place := _ROW.search(message):
+        return table.error(rows[int(place[1])], message.replace(place[0], ""))
+    return table.error(None, message)
+
+
+@contextlib.contextmanager
+def rows_named(table: Table | None) -> Iterator[None]:
+    """Within the block, an error about one run names its row in the file."""
+    try:
+        yield
+    except ValueError as error:
+        if table is None or not _ROW.search(str(error)):
+            raise
+        raise located_error(table, table.rows, error) from None
 
 
 def _is_remark(row: Record, labels: Collection[str]) -> bool:
@@ -77,71 +121,78 @@ def factor_columns(table: Table, factors: Iterable[str]) -> dict[str, int]:
     return {name: column for column, name in owners.items()}
 
 
-def factor_values(table: Table, factors: Mapping[str, Factor]) -> Floats:
-    """The runs as an array that a `Space` of these factors takes, a category as its index."""
-    values = np.empty((len(table.rows), len(factors)))
+def factor_values(table: Table, factors: Mapping[str, Any], *, outside: bool = False) -> Floats:
+    """The runs as an array that a `Space` of these factors takes, a category as its index.
+
+    An inactive value is NaN. With `outside`, a number need not be one that its factor takes.
+    """
+    values = np.full((len(table.rows), len(factors)), np.nan)
     for k, (name, column) in enumerate(factor_columns(table, factors).items()):
-        factor = factors[name]
-        if isinstance(factor, Categorical):
-            values[:, k] = _indices(table, column, factor)
+        factor = unconditional(factors[name])
+        labels = set(map(str, factor.values)) if isinstance(factor, ef.Categorical) else set()
+        active = [
+            factor is factors[name] or not is_missing(text) or text in labels
+            for text in table.texts(column)
+        ]
+        rows = [row for row, is_active in zip(table.rows, active, strict=True) if is_active]
+        if labels:
+            values[active, k] = _indices(table, rows, column, factor)
         else:
-            values[:, k] = _unrounded(table, column, factor)
+            values[active, k] = _unrounded(table, rows, column, factor, outside=outside)
     return values
 
 
-def _indices(table: Table, column: int, factor: Categorical) -> list[int]:
-    labels = [str(label) for label in factor.values]
-    known = {label: k for k, label in enumerate(labels)}
-    alike: dict[str | float, set[int]] = {}
-    for k, label in enumerate(labels):
-        for form in _forms(label):
-            alike.setdefault(form, set()).add(k)
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or says so as R, pandas or a spreadsheet would."""
+    return text.lower() in _MISSING
+
+
+def _indices(table: Table, rows: list[Record], column: int, factor: ef.Categorical) -> list[int]:
+    find = label_finder(factor.values)
     indices = []
-    for row, text in zip(table.rows, table.texts(column), strict=True):
-        if text not in known:
-            found = {k for form in _forms(text) for k in alike.get(form, ())}
-            if len(found) != 1:
-                cause = f"{table.label(column)} is {show(text)}; use one of {names.listing(labels)}"
-                raise table.error(row, cause)
-            known[text] = found.pop()
-        if factor.weights is not None and not factor.weights[known[text]]:
+    for row in rows:
+        text = table.text(row, column)
+        if (index := find(text)) is None:
+            way = f"use one of {names.listing(map(str, factor.values))}"
+            raise table.error(row, f"{table.label(column)} is {show(text)}; {way}")
+        if factor.weights is not None and not factor.weights[index]:
             raise table.error(row, f"{table.label(column)} is {show(text)}, whose weight is 0")
-        indices.append(known[text])
+        indices.append(index)
     return indices
 
 
-def _forms(label: str) -> Collection[str | float]:
-    """What survives of a label in a spreadsheet, which makes TRUE of true and 7 of 007."""
-    return [float(numeral) for numeral in numerals.readings(label).values()] or [names.key(label)]
-
-
-def _unrounded(table: Table, column: int, factor: Factor) -> Floats:
+def _unrounded(
+    table: Table, rows: list[Record], column: int, factor: Any, *, outside: bool
+) -> Floats:
     """A column's numbers. One that rounding took off the factor's values is put back on them."""
-    values = table.numbers(column)
-    nearest = factor._nearest(np.clip(values, *factor._support))
-    strays = np.flatnonzero(~factor._takes(values))
-    if len(strays):
-        shown = [Decimal(table.numeral(row, column)).as_tuple() for row in table.rows]
+    values = np.array([table.number(row, column) for row in rows], dtype=np.float64)
+    allowed = nearest(factor, values).copy()
+    with np.errstate(over="ignore"):
+        distance = np.abs(allowed - values)
+    inexact = np.flatnonzero(distance > ROUNDING * np.abs(values))
+    if len(inexact):
+        shown = [Decimal(table.numeral(row, column)).as_tuple() for row in rows]
         # A sheet rounds to so many decimals or to so many digits, and may drop trailing zeros.
         finest = min(int(number.exponent) for number in shown)
         digits = max(len(number.digits) for number in shown)
-        for k in strays.tolist():
+        for k in inexact.tolist():
             leading = int(shown[k].exponent) + len(shown[k].digits)
             place = max(finest, leading - digits) if values[k] else finest
-            slack = 0.5000001 * float(f"1e{place}")
-            if not abs(float(nearest[k]) - float(values[k])) <= slack:
-                raise table.error(table.rows[k], _not_taken(table, k, column, factor))
-    return nearest
+            if not distance[k] <= 0.5000001 * float(f"1e{place}"):
+                if not outside:
+                    raise table.error(rows[k], _not_taken(table, rows[k], column, factor))
+                allowed[k] = values[k]
+    return allowed
 
 
-def _not_taken(table: Table, k: int, column: int, factor: Factor) -> str:
-    low, high = factor._support
-    value = table.number(table.rows[k], column)
+def _not_taken(table: Table, row: Record, column: int, factor: Any) -> str:
+    low, high = support(factor)
+    value = table.number(row, column)
     if value < low or value > high:
         why = f"below its low of {low:.12g}" if value < low else f"above its high of {high:.12g}"
     else:
         why = "not one of its values"
-    found = show(table.text(table.rows[k], column))
+    found = show(table.text(row, column))
     return f"{table.label(column)} is {found}, {why}; correct the run, or widen the factor"
 
 
@@ -152,14 +203,58 @@ def numeric_columns(table: Table, ignored: Collection[int]) -> list[int]:
         if name and column not in ignored:
             texts = table.texts(column)
             numbers = sum(map(numerals.is_number, texts))
-            if 2 * numbers >= len(texts) and not counts_runs(texts):
+            counts = numerals.counts_rows(texts) or (
+                numbers_runs(table, column) and len(set(texts)) > 3
+            )
+            if 2 * numbers >= len(texts) and not counts:
                 found.append(column)
     return found
 
 
-def counts_runs(texts: list[str]) -> bool:
-    """Whether a column holds 0, 1, 2, ... or 1, 2, 3, ... in some order."""
-    if len(texts) < 3 or not all(text.isdecimal() and len(text) < 10 for text in texts):
+def ignored_columns(table: Table, given: Iterable[str]) -> set[int]:
+    """The columns that --ignore names."""
+    return set(map(table.require, names.chosen("--ignore", given, table.names)))
+
+
+def taken_as_factors(table: Table, found: list[int], others: Iterable[int] = ()) -> dict[str, int]:
+    """The columns that were taken for factors, by name. A note tells of the rest."""
+    used = {*found, *others}
+    rest = [
+        name or f"column {k + 1}"
+        for k, name in enumerate(table.names)
+        if k not in used and (name or any(table.texts(k)))
+    ]
+    if rest:
+        table.note(None, f"not taken as factors: {names.listing(rest)}")
+    return factor_columns(table, [table.names[column] for column in found])
+
+
+def numbers_runs(table: Table, column: int) -> bool:
+    """Whether a column has a name such as "run" or none, and a different number for each run."""
+    if not _RUN_NUMBER.fullmatch(names.key(table.names[column])):
         return False
-    numbers = sorted(map(int, texts))
-    return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    texts = table.texts(column)
+    return all(map(numerals.is_count, texts)) and len(set(texts)) == len(texts) > 0
+
+
+def check_addition(files: Files, table: Table, factors: Iterable[str]) -> None:
+    """Refuses, before a search, an output that `add_runs` would refuse after it."""
+    filled = [*_identifiers(table, 0), *factor_columns(table, factors).values()]
+    files.check_output([table.names[column] for column in filled], table)
+
+
+def add_runs(files: Files, table: Table, runs: ef.Design) -> None:
+    """Writes the table and then `runs`."""
+    placed = {column: runs[name] for name, column in factor_columns(table, runs.names).items()}
+    files.write_extended(table, _identifiers(table, len(runs)) | placed)
+
+
+def _identifiers(table: Table, count: int) -> dict[int, Any]:
+    """For so many new runs: the next run numbers, and the interface in Dakota's table."""
+    new: dict[int, Any] = {}
+    for column, name in enumerate(table.names):
+        if numbers_runs(table, column):
+            new[column] = np.arange(count) + max(map(int, table.texts(column))) + 1
+        elif name == "interface" and table.names[0] == "%eval_id" and table.rows:
+            new[column] = [table.text(table.rows[-1], column)] * count
+    return new

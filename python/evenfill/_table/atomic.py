@@ -5,7 +5,10 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
+import shutil
 import stat
+import sys
+import tempfile
 from collections.abc import Iterator
 from typing import IO
 
@@ -41,68 +44,33 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
     """
     name = os.fspath(path)
     old = check_writable(name)
+    target = os.path.realpath(name)
+    folder = os.path.dirname(target) if os.access(os.path.dirname(target), os.W_OK) else None
     try:
         if old and (not stat.S_ISREG(old.st_mode) or name.startswith(_DESCRIPTORS)):
             with open(name, "ab") as file:
                 yield file
-        else:
-            target = os.path.realpath(name)
-            renamable = os.access(os.path.dirname(target), os.W_OK)
-            with _by_renaming(target, old) if renamable else _by_copying(target) as draft:
-                yield draft
+            return
+        with tempfile.TemporaryDirectory(prefix=".evenfill-", dir=folder) as drafts:
+            draft = os.path.join(drafts, "draft")
+            with open(draft, "wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if old:
+                with contextlib.suppress(OSError):  # not every file system or user may
+                    shutil.copymode(target, draft)
+                    if sys.platform != "win32":
+                        os.chown(draft, -1, old.st_gid)
+                        os.chown(draft, old.st_uid, -1)
+            if sys.platform == "win32":  # where `move` would copy onto any file that exists
+                os.replace(draft, target)
+            else:  # renames, or copies where it cannot, as onto a file mounted into a container
+                shutil.move(draft, target, shutil.copyfile)
     except OSError as error:
         if error.errno is None:
             raise
         raise _error(error.errno, name) from None  # the user knows nothing of the draft's name
-
-
-@contextlib.contextmanager
-def _by_renaming(target: str, old: os.stat_result | None) -> Iterator[IO[bytes]]:
-    draft = os.path.join(os.path.dirname(target), f".evenfill-{os.urandom(8).hex()}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            if old:
-                _inherit(draft, old)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        try:
-            os.replace(draft, target)
-        except OSError as error:
-            if error.errno != errno.EBUSY:  # a single file mounted into a container
-                raise
-            with open(draft, "rb") as file:
-                _overwrite(target, file)
-    finally:
-        with contextlib.suppress(FileNotFoundError):
-            os.unlink(draft)
-
-
-@contextlib.contextmanager
-def _by_copying(target: str) -> Iterator[IO[bytes]]:
-    import tempfile
-
-    with tempfile.TemporaryFile() as file:
-        yield file
-        file.seek(0)
-        _overwrite(target, file)
-
-
-def _overwrite(target: str, source: IO[bytes]) -> None:
-    import shutil
-
-    with open(target, "wb") as file:
-        shutil.copyfileobj(source, file)
-
-
-def _inherit(draft: str, old: os.stat_result) -> None:
-    """Gives the draft the old file's group, owner and mode, as far as the system allows."""
-    if hasattr(os, "chown"):
-        with contextlib.suppress(OSError):
-            os.chown(draft, -1, old.st_gid)
-            os.chown(draft, old.st_uid, -1)
-    with contextlib.suppress(OSError):
-        os.chmod(draft, stat.S_IMODE(old.st_mode))
 
 
 def _error(code: int, name: str) -> OSError:

@@ -7,19 +7,25 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 from evenfill._args import show
-from evenfill._table.style import unguard
+from evenfill._table.style import unescape
 
 _IGNORED = re.compile("^['#]+|[\\s_\u200b\u200e\u200f\ufeff]+|(?<=[^\\W\\d])-(?=[^\\W\\d])")
 
 
 def text(cell: str) -> str:
-    """The text in a cell, without padding or the guard against formulas."""
-    return unguard(cell.strip())
+    """The text in a cell, without padding or the apostrophe that escapes a formula."""
+    return unescape(cell.strip())
 
 
 def key(name: str) -> str:
     """A name without what varies between spellings: case, spaces, underscores and hyphens."""
     return _IGNORED.sub("", unicodedata.normalize("NFKC", name).casefold().strip())
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """A name and the unit in brackets after it, as in "Min (mm)"."""
+    match = re.fullmatch(r"(.*\S) ?[(\[]([^()\[\]]*)[)\]]", name)
+    return (match[1], match[2].strip()) if match else (name, "")
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

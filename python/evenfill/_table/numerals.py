@@ -70,3 +70,16 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
         elif ("," in cell or "." in cell) and len(found := readings(cell)) == 1:
             marks.update(found)
     return marks
+
+
+def counts_rows(cells: list[str]) -> bool:
+    """Whether three or more cells hold 0, 1, 2, ... or 1, 2, 3, ... in some order."""
+    if len(cells) < 3 or not all(map(is_count, cells)):
+        return False
+    numbers = sorted(map(int, cells))
+    return numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+
+
+def is_count(cell: str) -> bool:
+    """Whether the cell is a whole number without a sign, short enough to number a row."""
+    return cell.isdecimal() and len(cell) < 10

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 from evenfill._args import show
 from evenfill._table import limits
-from evenfill._table.errors import TableError, located
-from evenfill._table.layout import find_layout, is_rule, reach
+from evenfill._table.errors import LimitError, TableError, located
+from evenfill._table.layout import (
+    column_keys,
+    filled_width,
+    find_layout,
+    has_row_labels,
+    is_rule,
+    without_comment_marks,
+)
 from evenfill._table.names import key
 from evenfill._table.numerals import is_number
 from evenfill._table.source import Record, Source
-from evenfill._table.style import Style
 from evenfill._table.table import Table
+
+_COMMENT = re.compile(r"(?:^|\s)#(?!N/A)")
 
 
 def read_table(
@@ -36,54 +45,75 @@ def read_table(
     records = list(_within_limits(source, layout.delimiter))
     if not records:
         raise TableError(f"{source.name}: the file is empty")
-    if source.guessed:
-        notify(f"{source.name}: not UTF-8, so read as {source.encoding}; --encoding names another")
 
     index = next(k for k, record in enumerate(records) if record.number >= layout.header)
     header = records[index]
     _check_header(source.name, header, records[:index], keys)
-    rows = [row for row in records[index + 1 :] if not _is_aside(row, header)]
+    above = [row for row in records[:index] if not row.cells[0].startswith("#")]
+    is_known = keys & column_keys(header.cells)
+    if above and not is_known and filled_width(above[-1].cells) >= filled_width(header.cells) > 1:
+        notify(
+            located(source.name, header.number, "taken as the header; the rows above are not used")
+        )
+    rows = [row for row in records[index + 1 :] if not _is_decoration(row, header)]
+    if has_row_labels(source, layout.delimiter, header, rows):
+        header = Record(header.number, ["", *header.cells])
+    if b"#" in source.data:
+        rows = [without_end_comment(row, len(header.cells)) for row in rows]
     for row in rows:
         _check_row(source.name, row, header, layout.delimiter)
-    style = Style(layout.delimiter, ".", source.newline, source.encoding)
-    return Table(source.name, style, records, header, rows, decimal, notify)
+    return Table(source, layout.delimiter, header, rows, decimal, notify)
+
+
+def without_end_comment(row: Record, width: int) -> Record:
+    """A row without a comment that follows a number, or that makes it longer than `width`."""
+    for k, cell in enumerate(row.cells[: width + 1]):
+        if k and "#" in cell and (mark := _COMMENT.search(cell)):
+            kept = cell[: mark.start()]
+            if filled_width(row.cells) > width and (
+                k == width or is_number(row.cells[k - 1]) or is_number(kept)
+            ):
+                return Record(row.number, [*row.cells[:k], kept])
+            if is_number(kept):
+                return Record(row.number, [*row.cells[:k], kept, *row.cells[k + 1 :]])
+    return row
 
 
 def _within_limits(source: Source, delimiter: str) -> Iterator[Record]:
     widest = 0
-    for count, record in enumerate(source.records(delimiter), 1):
+    for count, record in enumerate(without_comment_marks(source, delimiter), 1):
         widest = max(widest, len(record.cells))
         if count > limits.MAX_ROWS:
             cause = f"the table is past the limit of {limits.MAX_ROWS:,} rows"
-            raise TableError(located(source.name, record.number, cause))
+            raise LimitError(located(source.name, record.number, cause))
         if widest > limits.MAX_COLUMNS:
             cause = f"the row is past the limit of {limits.MAX_COLUMNS:,} columns"
-            raise TableError(located(source.name, record.number, cause))
+            raise LimitError(located(source.name, record.number, cause))
         if (count - 1) * widest > limits.MAX_CELLS:  # the header is not counted
             cause = f"the table is past the limit of {limits.MAX_CELLS:,} cells"
-            raise TableError(located(source.name, record.number, cause))
+            raise LimitError(located(source.name, record.number, cause))
         yield record
 
 
 def _check_header(file: str, header: Record, above: list[Record], expected: set[str]) -> None:
     """Refuses to take runs for a header or for a title."""
     filled = [cell for cell in header.cells if cell.strip()]
-    known = expected.intersection(map(key, filled))
+    known = expected & column_keys(filled)
     if not known and 2 * sum(map(is_number, filled)) >= len(filled):
         cause = "there are numbers where the header should be; add a row that names the columns"
         raise TableError(located(file, header.number, cause))
     for record in above:
         numbers = sum(map(is_number, record.cells))
-        if reach(record.cells) == reach(header.cells) and 2 * numbers > len(filled):
+        if filled_width(record.cells) == filled_width(header.cells) and 2 * numbers > len(filled):
             cause = f"there are numbers above the header (row {header.number}); move it to the top"
             raise TableError(located(file, record.number, cause))
 
 
-def _is_aside(row: Record, header: Record) -> bool:
+def _is_decoration(row: Record, header: Record) -> bool:
     """Whether a row is a comment, a rule under the header, or the header once more."""
     first = row.cells[0].strip()
     if first.startswith("#") and not any(map(is_number, row.cells)):
-        alone = reach(row.cells) == 1 < len(header.cells)
+        alone = filled_width(row.cells) == 1 < len(header.cells)
         if alone or len(row.cells) != len(header.cells):
             return True
     if not first.strip("-=:+") and is_rule(row.cells):
@@ -92,11 +122,11 @@ def _is_aside(row: Record, header: Record) -> bool:
 
 
 def _trimmed(record: Record) -> list[str]:
-    return [cell.strip() for cell in record.cells[: reach(record.cells)]]
+    return [cell.strip() for cell in record.cells[: filled_width(record.cells)]]
 
 
 def _check_row(file: str, row: Record, header: Record, delimiter: str) -> None:
-    count, width = reach(row.cells), len(header.cells)
+    count, width = filled_width(row.cells), len(header.cells)
     if count > width or (delimiter == " " and count < width):
         advice = {
             ",": "put quotes around a cell with a comma, or use semicolons with decimal commas",

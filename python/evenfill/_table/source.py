@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
+import math
 import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, NamedTuple
 
-from evenfill._table import limits
-from evenfill._table.errors import TableError, located
+from charset_normalizer import from_bytes
 
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+from evenfill._table import limits
+from evenfill._table.errors import LimitError, TableError, located
+
 _OTHER_FORMATS = (
     (b"PK\x03\x04", "a workbook or a zip archive; save the sheet as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"),
@@ -29,7 +23,11 @@ _OTHER_FORMATS = (
     (b"\x93NUMPY", "a NumPy array; save it as CSV with a header row"),
     (b"{\\rtf", "rich text; save it as plain text"),
 )
-_CHUNK = 2**20
+_WIDE = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
+# Latin-1 takes the five bytes that Windows-1252 leaves undefined.
+_LEGACY = ["cp1252", "latin_1"]
+_PREFERENCE = {"utf_8": -1, "latin_1": 1}
+"""A table has too few words for the library's own ranking to tell these from the others."""
 
 
 class Record(NamedTuple):
@@ -51,28 +49,33 @@ class Source:
 
     def records(self, delimiter: str) -> Iterator[Record]:
         """The rows that hold anything. A space as the delimiter stands for any run of blanks."""
-        text = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, newline="")
+        return (record for record, _ in self.rows(delimiter) if "".join(record.cells).strip())
+
+    def rows(self, delimiter: str) -> Iterator[tuple[Record, str]]:
+        """Every row, blank ones too, with its text as the file has it."""
+        file = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, newline="")
         number, length = 1, 0
+        text: list[str] = []
 
         def lines() -> Iterator[str]:
             nonlocal length
-            while line := text.readline(limits.MAX_ROW_LENGTH + 1):
-                starts_row = length == 0
+            while line := file.readline(limits.MAX_ROW_LENGTH + 1):
                 length += len(line)
                 if length > limits.MAX_ROW_LENGTH:
                     cause = f"the row is past the limit of {limits.MAX_ROW_LENGTH:,} characters"
-                    raise TableError(located(self.name, number, cause))
-                if starts_row:  # joined files have a mark at each seam; DOS ends with Ctrl-Z
+                    raise LimitError(located(self.name, number, cause))
+                if not text:  # joined files have a mark at each seam; DOS ends with Ctrl-Z
                     line = line.lstrip("\ufeff\x1a")
+                text.append(line)
                 yield line.replace("\t", " ").strip() + "\n" if delimiter == " " else line
             if length:  # the csv module would take the rest of the file for one cell
                 raise TableError(located(self.name, number, 'a quote (") is never closed'))
 
         try:
             for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
-                if "".join(cells).strip():
-                    yield Record(number, cells)
+                yield Record(number, cells), "".join(text).rstrip("\r\n")
                 number, length = number + 1, 0
+                text.clear()
         except csv.Error:
             cause = (
                 f"a cell is past the limit of {limits.MAX_CELL_LENGTH:,} characters, "
@@ -103,18 +106,21 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
     for start, what in _OTHER_FORMATS:
         if data.startswith(start):
             raise TableError(f"{name}: the file is {what}")
-    marked = _marked_encoding(data)
-    # Latin-1 takes the five bytes that Windows-1252 leaves undefined.
-    legacy = [encoding] if encoding else ["cp1252", "latin-1"]
-    candidates = [marked] if marked else ["utf-8", *legacy]
-    for candidate in candidates:
-        try:
-            newline = _scan(name, data, candidate)
-        except UnicodeError:
-            continue
-        guessed = not encoding and candidate in ("cp1252", "latin-1")
-        return Source(name, data, candidate, newline, guessed)
-    raise TableError(f"{name}: the file is not valid {candidates[-1]}; save it again as UTF-8")
+    # Only a wide encoding has zero bytes. Offered both kinds, the library takes a short table of
+    # Cyrillic names in UTF-8 for UTF-16.
+    allowed = _WIDE if b"\0" in data else ["utf_8", *([encoding] if encoding else _LEGACY)]
+    matches = from_bytes(data, cp_isolation=allowed, threshold=math.inf)
+    match = min(matches, key=lambda m: _PREFERENCE.get(m.encoding, 0), default=None)
+    text = str(match) if match else "\0"
+    feeds, returns = text.count("\n"), text.count("\r")
+    if not match or "\0" in text or (allowed is _WIDE and not (match.bom or feeds or returns)):
+        what = f"text in {encoding}" if encoding else "text"
+        raise TableError(f"{name}: the file is not {what}; save the table as CSV in UTF-8")
+    if max(feeds, returns) > limits.MAX_LINES:
+        raise LimitError(f"{name}: the file is past the limit of {limits.MAX_LINES:,} lines")
+    codec = "utf-8-sig" if match.encoding == "utf_8" and match.bom else match.encoding
+    newline = "\r\n" if 2 * returns > feeds > 0 else "\n"
+    return Source(name, data, codec, newline, guessed=not encoding and codec in _LEGACY)
 
 
 def _read(name: str, file: IO[bytes]) -> bytes:
@@ -124,32 +130,5 @@ def _read(name: str, file: IO[bytes]) -> bytes:
     return data
 
 
-def _too_large(name: str) -> TableError:
-    return TableError(f"{name}: the file is past the limit of {limits.MAX_BYTES // 2**20} MiB")
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of each digit and delimiter.
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _scan(name: str, data: bytes, encoding: str) -> str:
-    """Checks the whole text, a piece at a time, and returns its line ending."""
-    decoder = codecs.getincrementaldecoder(encoding)()
-    feeds = returns = 0
-    for start in range(0, len(data), _CHUNK):
-        text = decoder.decode(data[start : start + _CHUNK], start + _CHUNK >= len(data))
-        if "\0" in text:
-            raise TableError(f"{name}: the file is not text; save the table as CSV")
-        feeds += text.count("\n")
-        returns += text.count("\r")
-        if max(feeds, returns) > limits.MAX_LINES:
-            raise TableError(f"{name}: the file is past the limit of {limits.MAX_LINES:,} lines")
-    return "\r\n" if 2 * returns > feeds > 0 else "\n"
+def _too_large(name: str) -> LimitError:
+    return LimitError(f"{name}: the file is past the limit of {limits.MAX_BYTES // 2**20} MiB")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 DELIMITERS = ",;\t|"
 
-# Text that already looks guarded is guarded again, so that `unguard` is an exact inverse.
+# Text that already looks escaped is escaped again, so that `unescape` is an exact inverse.
 _FORMULA = r"'*[=+\-@\s]"
 
 
@@ -20,11 +20,11 @@ class Style(NamedTuple):
     encoding: str = "utf-8"
 
 
-def guard(text: str) -> str:
+def escape(text: str) -> str:
     """Text with an apostrophe in front, if a spreadsheet would otherwise evaluate it."""
     return "'" + text if re.match(_FORMULA, text) else text
 
 
-def unguard(cell: str) -> str:
-    """The text that `guard` was given."""
+def unescape(cell: str) -> str:
+    """The text that `escape` was given."""
     return cell[1:] if cell.startswith("'") and re.match(_FORMULA, cell[1:]) else cell

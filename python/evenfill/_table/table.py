@@ -13,24 +13,22 @@ import numpy as np
 from evenfill._args import show
 from evenfill._table import names, numerals
 from evenfill._table.errors import TableError, located
-from evenfill._table.source import Record
-from evenfill._table.style import Style
+from evenfill._table.source import Record, Source
 from evenfill._types import Floats
 
 
 @dataclass
 class Table:
-    """`records` is everything in the file, titles and comments too; `rows` is the data alone."""
+    """The header and the data of a file, without its titles and comments."""
 
-    file: str
-    style: Style
-    records: list[Record]
+    source: Source
+    delimiter: str
     header: Record
     rows: list[Record]
     decimal: str | None
     notify: Callable[[str], None]
     _marks: dict[int | None, set[str]] = field(default_factory=dict)
-    _told: bool = False
+    _mark_noted: bool = False
 
     @cached_property
     def names(self) -> list[str]:
@@ -38,10 +36,10 @@ class Table:
         return [names.text(cell) for cell in self.header.cells]
 
     def error(self, row: Record | None, cause: str) -> TableError:
-        return TableError(located(self.file, row.number if row else None, cause))
+        return TableError(located(self.source.name, row.number if row else None, cause))
 
     def note(self, row: Record | None, text: str) -> None:
-        self.notify(located(self.file, row.number if row else None, text))
+        self.notify(located(self.source.name, row.number if row else None, text))
 
     def find(self, name: str) -> int | None:
         """The column with this name, or failing that with a loose spelling of it."""
@@ -52,9 +50,16 @@ class Table:
             raise self.error(self.header, cause)
         return found[0] if found else None
 
+    def find_with_unit(self, name: str) -> int | None:
+        """The one column that has this name and then a unit, such as "load (N)"."""
+        found = self._by_stem.get(names.key(name), [])
+        return found[0] if len(found) == 1 else None
+
     def require(self, name: str) -> int:
-        """As `find`, for a column that must be there."""
+        """A column that must be there, with or without a unit after its name."""
         column = self.find(name)
+        if column is None:
+            column = self.find_with_unit(name)
         if column is None:
             there = names.listing(filter(None, self.names))
             raise self.error(self.header, f"no column is named {show(name)}; there are {there}")
@@ -91,7 +96,7 @@ class Table:
             raise self.error(row, f"{self.label(column)} is {what}")
         if len(set(found.values())) == 1:
             return found.popitem()[1]
-        return found[self._settle(row, column, text, found)]
+        return found[self._decimal_mark(row, column, text, found)]
 
     def label(self, column: int) -> str:
         """A column as a message names it."""
@@ -107,19 +112,19 @@ class Table:
             self._marks[column] = found
         return self._marks[column]
 
-    def _settle(self, row: Record, column: int, text: str, found: dict[str, str]) -> str:
+    def _decimal_mark(self, row: Record, column: int, text: str, found: dict[str, str]) -> str:
         """The decimal mark for a cell such as 1,250, which is a number under both."""
         if self.decimal:
             return self.decimal
         own = "," if "," in text else "."
         marks = self.marks(column) or self.marks()
-        usual = "," if self.style.delimiter == ";" else "."
-        if marks == {own} or (own == "." and not marks and self.style.delimiter == ","):
+        usual = "," if self.delimiter == ";" else "."
+        if marks == {own} or (own == "." and not marks and self.delimiter == ","):
             return own
         if len(marks) == 1 or (not marks and own == usual):
             (mark,) = marks or {own}
-            if not self._told:
-                self._told = True
+            if not self._mark_noted:
+                self._mark_noted = True
                 value = float(found[mark])
                 self.note(row, f"{show(text)} is read as {value:g}; --decimal sets the mark")
             return mark
@@ -131,8 +136,16 @@ class Table:
 
     @cached_property
     def _by_key(self) -> dict[str, list[int]]:
-        columns = defaultdict(list)
-        for column, name in enumerate(self.names):
-            if name:
-                columns[names.key(name)].append(column)
-        return columns
+        return _positions(self.names)
+
+    @cached_property
+    def _by_stem(self) -> dict[str, list[int]]:
+        return _positions([names.split_unit(name)[0] for name in self.names])
+
+
+def _positions(labels: list[str]) -> dict[str, list[int]]:
+    columns = defaultdict(list)
+    for column, label in enumerate(labels):
+        if label:
+            columns[names.key(label)].append(column)
+    return columns

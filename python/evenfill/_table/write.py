@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import codecs
+import csv
+import io
 import itertools
 import numbers
 import os
@@ -15,48 +17,54 @@ import numpy as np
 from evenfill._args import show
 from evenfill._blocks import blocks
 from evenfill._table.atomic import replacing
-from evenfill._table.style import DELIMITERS, Style, guard
+from evenfill._table.style import DELIMITERS, Style, escape
 
 Target: TypeAlias = "str | os.PathLike[str] | IO[str]"
 
 _BLOCK = 50_000
 """Cells turned into text at a time, which bounds the memory that writing takes."""
 
-# Any delimiter is quoted, not only the one in use: the next reader may assume another.
-_NEEDS_QUOTES = re.compile(f'^#|["\r\n{DELIMITERS}]')
+_OTHER_FORMATS = re.compile(
+    r"\.(xls[xmb]?|ods|numbers|docx?|pdf|png|svg|json|jsonl|xml|html?|ya?ml|toml|parquet|feather"
+    r"|arrow|np[yz]|mat|h5|hdf5?|nc|pkl|pickle|rds|rdata|sav|dta|jmp|db|sqlite|zip|gz|bz2|xz|zst)$",
+    re.IGNORECASE,
+)
 
 
-def write_table(path: Target, columns: Mapping[Any, Any]) -> None:
+def write_table(path: Target, columns: Mapping[Any, Any], *, bom: bool = False) -> None:
     """Writes named columns of equal length as CSV in UTF-8, or as TSV if the name ends in .tsv.
 
     `path` may be an open text file. A file that exists stays whole unless all of the new one
-    could be written.
+    could be written. None and NaN are empty cells. `bom` starts with a byte-order mark.
     """
-    style = style_for(path)
-    header = line([cell(str(name), style) for name in columns], style)
-    write_text(path, itertools.chain([header], lines(list(columns.values()), style)), style)
+    style = Style("\t" if is_tsv(path) else ",")
+    header = spell([[escape(str(name)) for name in columns]], style)
+    pieces = itertools.chain([header], lines(list(columns.values()), style))
+    write_text(path, pieces, style, bom=bom)
 
 
-def style_for(path: object, default: Style | None = None) -> Style:
-    """The style that a file's name asks for."""
-    style = default or Style()
-    return style._replace(delimiter="\t") if names_tsv(path) else style
-
-
-def names_tsv(path: object) -> bool:
+def is_tsv(path: object) -> bool:
     """Whether `path` is the name of a file of tab-separated values."""
     name = os.fsdecode(path) if isinstance(path, str | os.PathLike) else ""
     return name.lower().endswith((".tsv", ".tab"))
 
 
-def write_text(path: Target, pieces: Iterable[str], style: Style) -> None:
+def check_name(path: str | os.PathLike[str]) -> None:
+    """Refuses a name that promises another format than text with delimiters."""
+    name = os.fsdecode(path)
+    if ending := _OTHER_FORMATS.search(name):
+        raise ValueError(f"{name}: tables are not written as {ending[0]}; name a .csv or .tsv file")
+
+
+def write_text(path: Target, pieces: Iterable[str], style: Style, *, bom: bool = False) -> None:
     """Writes the pieces to an open file, or replaces the file at a path with them."""
     if isinstance(path, str | os.PathLike):
-        encoder = codecs.getincrementalencoder(style.encoding)()
+        check_name(path)
+        encoder = codecs.getincrementalencoder("utf-8-sig" if bom else style.encoding)()
         with replacing(path) as file:
             file.writelines(map(encoder.encode, pieces))
     elif hasattr(path, "write"):
-        for piece in pieces:
+        for piece in itertools.chain(["\ufeff"] * bom, pieces):
             path.write(piece)
     else:
         raise TypeError(f"path must be a file's name or an open text file, not {show(path)}")
@@ -68,39 +76,42 @@ def lines(columns: Sequence[Any], style: Style) -> Iterator[str]:
     if len(lengths) != 1:
         raise ValueError(f"columns must be one or more of one length, not of {sorted(lengths)}")
     return (
-        _block([column[rows] for column in columns], style)
+        spell(zip(*(_cells(column[rows], style) for column in columns), strict=True), style)
         for rows in blocks(lengths.pop(), len(columns), _BLOCK)
     )
 
 
-def line(cells: Sequence[str], style: Style) -> str:
-    """One row of cells that are already spelled. A lone empty cell is no blank line."""
-    return (style.delimiter.join(cells) or '""') + style.newline
+def spell(rows: Iterable[Sequence[str]], style: Style) -> str:
+    """Rows of cells as text.
 
-
-def cell(value: object, style: Style) -> str:
-    """A value as the file spells it. A float has the fewest digits that read back as itself."""
-    if value is None:
-        return ""
-    if isinstance(value, float | np.floating):
-        text = repr(float(value)).replace(".", style.decimal)
-        return quote(text) if style.delimiter in text else text
-    if isinstance(value, numbers.Integral):
-        return str(value)
-    return quote(guard(str(value)))
-
-
-def quote(text: str, special: re.Pattern[str] = _NEEDS_QUOTES) -> str:
-    """Text in quotes, if it needs them."""
-    return '"' + text.replace('"', '""') + '"' if special.search(text) else text
-
-
-def _block(columns: Sequence[Any], style: Style) -> str:
-    spelled = [_cells(column, style) for column in columns]
-    return "".join(line(row, style) for row in zip(*spelled, strict=True))
+    A row is quoted throughout if it holds another delimiter than the one in use, because the next
+    reader may assume that one, or if it would pass for a comment.
+    """
+    file = io.StringIO(newline="")
+    plain, quoted = (
+        csv.writer(file, delimiter=style.delimiter, lineterminator=style.newline, quoting=quoting)
+        for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    )
+    others = DELIMITERS.replace(style.delimiter, "")
+    unsafe = re.compile(f"[\r\n{others}](?<![0-9]{re.escape(style.decimal)}(?=[0-9]))")
+    for row in rows:
+        cells = [cell or "NaN" for cell in row] if style.delimiter == " " else row
+        text = "".join(cells)
+        (quoted if text.startswith("#") or unsafe.search(text) else plain).writerow(cells)
+    return file.getvalue()
 
 
 def _cells(column: Any, style: Style) -> Iterable[str]:
-    if isinstance(column, np.ndarray) and column.dtype.kind in "iuf" and style.decimal == ".":
+    numeric = isinstance(column, np.ndarray) and column.dtype.kind in "iuf"
+    if numeric and style.decimal == "." and not np.isnan(column).any():
         return map(str, column.tolist())
-    return (cell(value, style) for value in column)
+    return (_cell(value, style) for value in column)
+
+
+def _cell(value: object, style: Style) -> str:
+    """A value as the file spells it. A float has the fewest digits that read back as itself."""
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else repr(float(value)).replace(".", style.decimal)
+    if isinstance(value, numbers.Integral):
+        return str(value)
+    return "" if value is None else escape(str(value))

@@ -1,0 +1,62 @@
+"""The responses in a table of runs, some of which may have failed or not be there yet."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evenfill._cli.runs import factor_columns
+from evenfill._table.table import Table
+from evenfill._types import Floats
+
+_FAILURE = re.compile(r"#DIV/0!|[^0-9]*|[A-Za-z]{4}.*")
+"""What a simulator leaves in place of a number: NaN, #N/A, "error 139". Not so "12 MPa"."""
+
+
+class Response(NamedTuple):
+    """`values` is NaN in the runs that failed, and in the `pending` ones, whose cell is empty."""
+
+    name: str
+    values: Floats
+    pending: NDArray[np.bool_]
+
+
+def response_columns(table: Table, given: list[str], factors: Iterable[str]) -> list[int]:
+    """The columns that --response names, each once. One option may list several."""
+    listed = [
+        part
+        for entry in given
+        for part in ([entry] if _is_column(table, entry) else entry.split(","))
+    ]
+    columns = list(dict.fromkeys(map(table.require, listed)))
+    for column in factor_columns(table, factors).values():
+        if column in columns:
+            raise table.error(table.header, f"{table.label(column)} is a factor, not a response")
+    return columns
+
+
+def _is_column(table: Table, name: str) -> bool:
+    return table.find(name) is not None or table.find_with_unit(name) is not None
+
+
+def read_response(table: Table, column: int) -> Response:
+    """A response, with a note of the runs that lack it."""
+    texts = table.texts(column)
+    values = np.array(
+        [
+            np.nan if _FAILURE.fullmatch(text) else table.number(row, column)
+            for row, text in zip(table.rows, texts, strict=True)
+        ]
+    )
+    if np.isnan(values).all():
+        raise table.error(None, f"{table.label(column)} holds no number; add the runs' responses")
+    pending = np.array([not text for text in texts])
+    for lacking, what in (pending, "is empty"), (np.isnan(values) & ~pending, "marks a failed run"):
+        if lacking.any():
+            more = f", as in {lacking.sum() - 1} more" if lacking.sum() > 1 else ""
+            table.note(table.rows[lacking.argmax()], f"{table.label(column)} {what}{more}")
+    return Response(table.names[column], values, pending)

@@ -1,0 +1,41 @@
+"""The `Space` that a command's factor table and options describe."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import re
+from collections.abc import Iterator
+
+import evenfill as ef
+from evenfill._cli.constraints import parse_constraint
+from evenfill._cli.correlation import read_correlation
+from evenfill._cli.factors import Factors
+from evenfill._cli.files import Files
+
+
+@contextlib.contextmanager
+def described_space(
+    options: argparse.Namespace, files: Files, factors: Factors
+) -> Iterator[ef.Space]:
+    """Within the block, an error names a constraint by its text and not by its position."""
+    try:
+        ef.Space(factors.by_name)
+    except (TypeError, ValueError) as error:  # conditions that do not fit together
+        raise factors.table.error(None, str(error)) from None
+    correlation = None
+    if options.correlation is not None:
+        correlation = read_correlation(files, options.correlation, factors.by_name)
+    parsed = [
+        (text, constraint)
+        for text in options.constraint
+        for constraint in parse_constraint(text, factors.by_name)
+    ]
+    try:
+        constraints = [constraint for _, constraint in parsed]
+        yield ef.Space(factors.by_name, correlation=correlation, constraints=constraints)
+    except ValueError as error:
+        if type(error) is not ValueError or not parsed:
+            raise
+        position = re.compile(r"constraints\[([0-9]+)\]")
+        raise ValueError(position.sub(lambda at: repr(parsed[int(at[1])][0]), str(error))) from None

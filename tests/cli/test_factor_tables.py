@@ -1,0 +1,119 @@
+"""Factor tables in the layouts and spellings that people bring."""
+
+import io
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import evenfill as ef
+
+DESIGN = "design factors.csv -n 6 --seed 1"
+MIDDLES = (np.arange(6) + 0.5) / 6
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "k 500 800\nscale -3.14 3.14\n",
+        "Study\nk;500;800\nscale;-3,14;3,14\n",
+        "# my model\nk,500,800\nscale,-3.14,3.14\n",
+        "k\t500\t800\tG1\tunif\nscale\t-3.14\t3.14\tG2\tunif\n",
+        "k 500 800 # mA, at 20 C\nscale -3.14 3.14 #rad\n",
+        "# name lower upper\nk 500 800\nscale -3.14 3.14\n",
+        "name low high\nk 500 800 # mA\nscale -3.14 3.14 #rad\n",
+        "name,low,high\nk,500,800 # mA, peak\nscale,-3.14,3.14,# rad\n",
+        "name,low,high,type\nk,500,800,uniform # for now\nscale,-3.14,3.14 # rad\n",
+        "Parameter,Min (mm),Max (mm)\nk,500,800\nscale,-3.14,3.14\n",
+        "Factor,Low (-1),High (+1)\nk,500,800\nscale,-3.14,3.14\n",
+        ",name,low,high\n0,k,500,800\n1,scale,-3.14,3.14\n",
+        ",low,high\nk,500,800\nscale,-3.14,3.14\n",
+        '"low" "high"\n"k" 500 800\n"scale" -3.14 3.14\n',
+        "          low    high\nk      500.00  800.00\nscale   -3.14    3.14\n",
+        "name,low,high,step,when,rate,Mean (N)\nk,500,800,mixing,May,3,7\nscale,-3.14,3.14\n",
+    ],
+)
+def test_every_layout_gives_the_same_design(evenfill, table):
+    clean = evenfill(DESIGN, factors="name,low,high\nk,500,800\nscale,-3.14,3.14\n")
+    assert evenfill(DESIGN, factors=table).rows == clean.rows
+
+
+def test_salib_gives_a_normal_factor_by_its_mean_and_deviation(evenfill):
+    x = evenfill(DESIGN, factors="x 10 20 G1 norm\n").column("x")
+    assert np.sort(x) == pytest.approx(stats.norm(10, 20).ppf(MIDDLES))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "quantiles"),
+    [
+        ("mean", "exponential,4", stats.expon(scale=4).ppf),
+        ("rate", "exponential,4", stats.expon(scale=0.25).ppf),
+        ("scale,low,high", "exponential,1,50,52", stats.truncexpon(2, loc=50).ppf),
+        ("scale,low,high", "exponential,1,0,2", stats.truncexpon(2).ppf),
+        ("shape,scale", "gamma,2,3", stats.gamma(2, scale=3).ppf),
+        ("shape,rate", "gamma,2,4", stats.gamma(2, scale=0.25).ppf),
+        ("mean,sd", "gamma,12,6", stats.gamma(4, scale=3).ppf),
+        ("loc,scale", "gumbel,-5,2", stats.gumbel_r(-5, 2).ppf),
+        (
+            "mean,sd",
+            "gumbel,{},{}".format(*np.sqrt(stats.gumbel_r(5, 2).stats()) ** [2, 1]),
+            stats.gumbel_r(5, 2).ppf,
+        ),
+        ("alpha,beta", "beta,2,5", stats.beta(2, 5).ppf),
+        ("alpha,beta,low,high", "beta,2,5,10,30", stats.beta(2, 5, 10, 20).ppf),
+        ("mean,sd", "normal,50%,5%", stats.norm(0.5, 0.05).ppf),
+    ],
+)
+def test_a_distribution_has_the_quantiles_of_scipy(evenfill, header, row, quantiles):
+    x = evenfill(DESIGN, factors=f"name,distribution,{header}\nx,{row}\n").column("x")
+    assert np.sort(x) == pytest.approx(quantiles(MIDDLES))
+
+
+@pytest.mark.parametrize(
+    ("cell", "factor"),
+    [
+        ("[100, 200, 300]", ef.Discrete([100, 200, 300])),
+        ("(100,200,300)", ef.Discrete([100, 200, 300])),
+        ("{0.5; 1.5; 2}", ef.Discrete([0.5, 1.5, 2])),
+        ("[1 2 4]", ef.Discrete([1, 2, 4])),
+        ("['mild steel', 'brass']", ef.Categorical(["mild steel", "brass"])),
+        ('c(""A"",""B"")', ef.Categorical(["A", "B"])),
+        ("(a)|(b)", ef.Categorical(["(a)", "(b)"])),
+        ("Mix # 1|Mix # 2", ef.Categorical(["Mix # 1", "Mix # 2"])),
+        ("3|", ef.Discrete([3])),
+    ],
+)
+def test_a_list_may_be_written_as_in_a_program(evenfill, cell, factor):
+    expected = io.StringIO()
+    ef.design({"x": factor}, 6, rng=1).to_csv(expected)
+    assert evenfill(DESIGN, factors=f'name,levels\nx,"{cell}"\n').out == expected.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("a,b\n0,10\n1,20\n", "turn the table round"),
+        (",a,b\nlow,0,10\nhigh,1,20\n", "turn the table round"),
+        ("name,a,b\nmin,0,10\nmax,1,20\n", "turn the table round"),
+        ("x1 NaN 1\nx2 0 1\nx3 0 1\n", "row 1: 'x1' is uniform, which needs low"),
+        ("x1,0,1\nx2,0,5,1\n", "row 2: without a header"),
+        ("name,levels\na,3\n", "row 2: 'levels' is '3'; list the levels"),
+        ('name,values\na,"(0, 10)"\n', "write 0|10 for two values"),
+        ("name,values\na,0-10\n", "give a range as low and high"),
+        ('name,values\na,"1, 2, ..., 9"\n', "list every entry"),
+        ("name,type,mean,sd\na,normal,100,5%\n", "write 0.05 if that is meant, or 5 for"),
+        ("name,type,mean,sd,low,high\na,normal,100,5,-10%,10%\n", "'low' is '-10%'"),
+        ("name,low,high,step\na,0,200,5%\n", "or 10 for a share of 200"),
+        ("name,type,mean,sd (%)\na,normal,100,5\n", "differ in their units"),
+        ("name,min (mm),max (m)\na,1,2\n", "differ in their units"),
+        ("name,type,shape,scale\na,gamma,-1,2\n", "row 2: 'a': shape must be above 0"),
+        ("name,type,shape,scale,loc\na,gamma,1,2,3\n", "which has no 'loc'"),
+        ("name,type,mean,high\na,exponential,1,-2\n", "leave no probability"),
+        ("name,low,high,values,when\nc,,,A|B\nx,0,1,,c=Z\n", "row 3: 'x' is for 'c' = 'Z'"),
+        ("name,low,high,values,when\nc,,,A|B\nx,0,1,,d=A\n", "row 3: when has 'd'"),
+        ("name,low,high,values,when\nc,,,A|B\nx,0,1,,c is A\n", "write it as factor=value"),
+        ("name,values,when\nc,A|B,d=A\nd,A|B,c=A\n", "factors.csv"),
+    ],
+)
+def test_a_table_that_reads_in_two_ways_is_refused_with_the_cause(evenfill, table, message):
+    assert message in evenfill(DESIGN, factors=table).refusal

@@ -1,0 +1,92 @@
+"""suggest, and analyze for runs that are no screening design."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import evenfill as ef
+
+FACTORS = "name,low,high,type,values\na,0,1\nb,0,1\nk,1,3,integer\nc,,,,A|B\n"
+SPACE = {"a": (0, 1), "b": (0, 1), "k": ef.Integer(1, 3), "c": ef.Categorical(["A", "B"])}
+SUGGEST = "suggest runs.csv --factors f.csv --response y -n 3 --seed 0"
+ANALYZE = "analyze runs.csv --response y"
+
+
+@pytest.fixture(scope="module")
+def study():
+    """a has a variance of 3 and c of 1, so their indices are 0.75 and 0.25."""
+    runs = ef.design(SPACE, 24, rng=0, effort=0.1)
+    return runs, 6 * runs["a"] + 2 * (runs["c"] == "B")
+
+
+def text(runs, y):
+    rows = zip(runs, y, strict=True)
+    return "run,a,b,k,c,y,seconds\n" + "".join(
+        f"{k},{','.join(map(str, run.values()))},{value},{k * k}\n"
+        for k, (run, value) in enumerate(rows, 1)
+    )
+
+
+@pytest.mark.parametrize("option", ["", " --factors f.csv"])
+def test_any_runs_give_indices_and_a_mean(evenfill, study, option):
+    outcome = evenfill(ANALYZE + " -o i.csv" + option, runs=text(*study), f=FACTORS)
+    assert float(re.search(r"mean +(\S+)", outcome.out)[1]) == pytest.approx(4, abs=0.05)
+    assert ("taken as factors, each uniform" in outcome.err) == (not option)
+    indices = evenfill(ANALYZE + " -o -" + option)
+    assert indices.out.startswith("factor,first,first_low,first_high,total,")
+    assert [row["factor"] for row in indices.rows][:2] == ["a", "c"]
+    assert indices.column("total") == pytest.approx([0.75, 0.25, 0, 0], abs=0.03)
+    assert Path("i.csv").read_text() == indices.out
+
+
+def test_a_poor_fit_says_so_wherever_its_numbers_go(evenfill, study):
+    runs, y = study[0], np.random.default_rng(0).normal(size=24)
+    (doubt, *_) = ef.fit(runs, y, space=ef.Space(SPACE)).notes
+    assert doubt in evenfill(ANALYZE + " --factors f.csv", runs=text(runs, y), f=FACTORS).out
+    assert doubt in evenfill(ANALYZE + " --factors f.csv -o - -q").err
+    assert doubt in evenfill(SUGGEST + " -q").err
+
+
+def test_dependent_factors_get_a_mean_and_the_reason_for_no_indices(evenfill, study):
+    line = ANALYZE + " --factors f.csv --constraint 'a <= b'"
+    out = evenfill(line, runs=text(*study), f=FACTORS).out
+    assert float(re.search(r"mean +(\S+)", out)[1]) == pytest.approx(3, abs=0.05)
+    assert "constraints" in out
+    assert "no indices" in evenfill(line + " -o i.csv").refusal
+
+
+def test_screening_runs_with_more_runs_after_them_are_modelled(evenfill):
+    x = np.vstack([ef.definitive_screening(4), 2 * ef.lhs(3, 4, rng=0) - 1])
+    np.savetxt("runs.csv", np.c_[x, 2 * x[:, 2] + x[:, 0]], header="a b c d y")
+    assert evenfill(ANALYZE + " -o -").column("first") == pytest.approx([0.8, 0.2, 0, 0], abs=0.02)
+    assert "as in 'evenfill screen'" in evenfill(ANALYZE + " --method forward").refusal
+
+
+def test_suggest_adds_the_runs_of_the_library_around_failed_and_pending_ones(evenfill, study):
+    runs, y = study
+    old = text(runs, ["failed", *y[1:-2], "", ""])
+    assert evenfill(SUGGEST + " -o runs.csv", runs=old, f=FACTORS).status == 0
+    grown = Path("runs.csv").read_text()
+    assert grown.startswith(old)
+    new = ef.fit(runs[:-2], [np.nan, *y[1:-2]]).suggest(3, pending=runs[-2:], rng=0)
+    spelled = [f"{k},{','.join(map(str, run.values()))},," for k, run in enumerate(new, 25)]
+    assert grown[len(old) :].split() == spelled
+
+
+def test_runs_outside_a_narrowed_range_still_teach_the_model(evenfill, study):
+    outcome = evenfill(SUGGEST, runs=text(*study), f=FACTORS.replace("a,0,1", "a,0,0.5"))
+    assert re.search(r"warning: runs\.csv, row \d+: 12 of 24 runs", outcome.err)
+    assert outcome.column("a")[24:].max() <= 0.5
+
+
+@pytest.mark.parametrize("option", ["", " --factors f.csv --constraint 'a <= b'"])
+def test_a_model_is_drawn_with_or_without_indices(evenfill, study, option):
+    assert evenfill(ANALYZE + " --plot a.png" + option, runs=text(*study), f=FACTORS).status == 0
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_suggest_needs_one_response_with_numbers(evenfill, study):
+    assert "holds no number" in evenfill(SUGGEST, runs=text(study[0], [""] * 24), f=FACTORS).refusal
+    assert "one --response" in evenfill(SUGGEST + " --response seconds", runs=text(*study)).refusal

@@ -1,0 +1,142 @@
+"""Constraints, correlations, steps, conditions and candidates."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import evenfill as ef
+from evenfill._cli.constraints import parse_constraint
+
+DESIGN = "design factors.csv -n {} --seed 0 --effort 0.2"
+ABC = "name,low,high\na,0,10\nb,0,10\nc,0,10\n"
+LEARNER = """\
+name,low,high,distribution,values,when
+learner,,,,bayes|svm|tree
+cost,0.1,10,loguniform,,learner=svm
+kernel,,,,none|rbf,learner = SVM
+width,1,2,,,learner=svm & kernel=rbf
+depth,1,9,integer,,learner=tree
+"""
+
+
+def table(count, cells, header="low,high"):
+    names = [f"x{k}" for k in range(count)]
+    return names, f"name,{header}\n" + "".join(f"{name},{cells}\n" for name in names)
+
+
+def grown(evenfill, factors, *constraints, first=12, more=8):
+    """A design, and then more runs beside it."""
+    options = "".join(f" --constraint '{text}'" for text in constraints)
+    start = evenfill(DESIGN.format(first) + options, factors=factors)
+    assert len(start.rows) == first
+    outcome = evenfill(DESIGN.format(more) + options + " --existing runs.csv", runs=start.out)
+    assert outcome.rows[:first] == start.rows
+    assert len({tuple(row.values()) for row in outcome.rows}) == first + more
+    assert outcome.err == ""
+    return outcome
+
+
+def matrix(outcome, names):
+    return np.column_stack([outcome.column(name) for name in names])
+
+
+@pytest.mark.parametrize("cell", ["0|3..5", "0 | 3 to 5", "0|3-5"])
+def test_a_factor_is_zero_or_in_a_range(evenfill, cell):
+    x = grown(
+        evenfill, f"name,low,high,type,values,weights\na,0,1\nx,,,one of,{cell},1|3\n"
+    ).column("x")
+    assert (x == 0).sum() == 5
+    assert ((x >= 3) & (x <= 5)).sum() == 15
+
+
+def test_runs_outside_a_narrowed_range_are_kept_and_counted_even_when_quiet(evenfill):
+    old = evenfill(DESIGN.format(20), factors=ABC).out
+    narrow = ABC.replace("a,0,10", "a,0,3")
+    outcome = evenfill(DESIGN.format(10) + " --existing runs.csv -q", factors=narrow, runs=old)
+    assert outcome.out.startswith(old)
+    assert outcome.err.startswith("evenfill: warning: 14 ")
+    assert outcome.err.count("\n") == 1
+    new = outcome.column("a")[20:]
+    assert new.min() < 0.6 and 2.4 < new.max() <= 3
+
+
+NAMES = {name: ef.Uniform(0, 1) for name in ["a", "b", "wall thickness", "a-b", "T (K)"]}
+
+
+@pytest.mark.parametrize(
+    ("text", "holds"),
+    [
+        ("2a + 0.5(b - 1) ≥ 1e-1", lambda a, b, w, d, t: 2 * a + 0.5 * (b - 1) >= 0.1),
+        ("0.2 < A <= b/2 + .1", lambda a, b, w, d, t: (a > 0.2) & (a <= b / 2 + 0.1)),
+        ("wall thickness >= a-b >= T (K)", lambda a, b, w, d, t: (w >= d) & (d >= t)),
+        ("-(a - b)*3 <= wall_thickness", lambda a, b, w, d, t: -(a - b) * 3 <= w),
+    ],
+)
+def test_a_constraint_means_what_it_says(text, holds):
+    x = np.random.default_rng(0).random((300, 5))
+    space = ef.Space(NAMES, constraints=parse_constraint(text, NAMES))
+    assert np.array_equal(space.feasible(x), holds(*x.T))
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=300)
+@given(st.lists(st.sampled_from([*"ab+-*/()<>=0. ", "<=", "1e999", "at most 1 of "])).map("".join))
+def test_any_text_is_a_constraint_or_a_clear_error(text):
+    try:
+        assert parse_constraint(text, NAMES)
+    except ValueError as error:
+        assert str(error).startswith(f"--constraint {text!r}: ")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a * b <= 1", "only linear"),
+        ("a / b <= 1", "multiply both sides"),
+        ("a + z <= 1", "has 'z'; choose from"),
+        ("a + b", "it ends too soon"),
+        ("a <= 0,5", "',' is not expected"),
+        ("a <= 1 000", "'000' is not expected"),
+        ("print(a) <= 1", "has 'print'"),
+        ("(" * 500 + "a", "brackets"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_constraint_is_refused_with_its_cause(evenfill, text, message):
+    assert message in evenfill(DESIGN.format(3) + f" --constraint '{text}'", factors=ABC).refusal
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c\na,1,0,0.7\nb,0,1,0\nc,0.7,0,1\n",
+        "name;c;A\nC;1\na;0,7;1\n",
+        "c,,a,remark\n0.7,a,1,sure\n1,c,0.7,\n",
+        "r,p,x,y\n0.7,0.01,a,c\n",
+        "a c\n1 0.7\n0.7 1\n",
+        "factor1,factor2,correlation\nc,a,0.7\n",
+        ",x,y,rho\n0,a,c,0.7\n1,a,b,0\n",
+    ],
+)
+def test_correlations_are_read_by_name(evenfill, text):
+    x = matrix(evenfill(DESIGN.format(30) + " --correlation r.csv", factors=ABC, r=text), "abc")
+    target = np.array([[1, 0, 0.7], [0, 1, 0], [0.7, 0, 1]])
+    assert stats.spearmanr(x).statistic == pytest.approx(target, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",a,b\na,1,0.5\nb,0.4,1\n", "r.csv, row 3: 'a' and 'b' have 0.4; it must be 0.5"),
+        (",a,b\na,0.5,0\nb,0,1\n", "row 2: 'a' and 'a' have 0.5; it must be 1"),
+        ("x,y,r\na,b,70\n", "row 2: 'a' and 'b' have 70; it must lie from -1 to 1"),
+        ("x,y,r\na,b,0.1\na,z,0.5\n", "row 3: the table has 'z'"),
+        ("a,b,0.5\nb,c,0.5\n", "row 1: this is no header"),
+        ("x,y,r\na,b,NaN\nb,c,0.5\n", "row 2: this is no header"),
+        ("x,y,r\na,b,0.9\nb,c,0.9\na,c,-0.9\n", "correlation"),
+    ],
+)
+def test_a_bad_correlation_is_refused_with_its_cause(evenfill, text, message):
+    line = DESIGN.format(5) + " --correlation r.csv"
+    assert message in evenfill(line, factors=ABC, r=text).refusal
