@@ -29,7 +29,7 @@ class Case:
     arguments: dict
     shape: tuple[int, int]
     domain: str = "unit"
-    """The result is in the "unit" cube, in "levels", "coded" around 0, or in "real" units."""
+    """The result is in the "unit" cube, "coded" around 0, "real" units, "levels" or "rows"."""
     sized: Callable[[int, int], dict] | None = None
     """The changes to `arguments` that give n points in d dimensions, if any n can be asked for."""
     smallest: list[tuple[dict, tuple[int, int]]] = field(default_factory=list)
@@ -100,6 +100,15 @@ def in_a_triangle(x):
 
 
 TRIANGLE = ef.Space({"a": (0, 1), "b": (0, 1)}, constraints=[in_a_triangle])
+BLEND = ef.Space(
+    {
+        **dict.fromkeys("abc", (0, 1)),
+        "free": (0, 1),
+        "mixer": ef.Categorical(["off", "on"]),
+        "speed": ef.Conditional((1, 2), when={"mixer": "on"}),
+    },
+    constraints=[ef.Linear(dict.fromkeys("abc", 1), low=1, high=1), ef.AtMost(2, ["a", "b", "c"])],
+)
 
 CASES = {
     "optimal_lhs": searching(ef.optimal_lhs, n_by_d(12, 3), (12, 3), sized=n_by_d, huge=HYPERCUBE),
@@ -211,7 +220,28 @@ CASES = {
         sized=lambda n, d: {"points": uniform(n, d), "target": np.eye(d)},
         slow={"points": uniform(50_000, 40), "target": 0.5 + 0.5 * np.eye(40)},
     ),
-    "mixture": plain(ef.mixture, slow={"n": 5000, "d": 20}),
+    "design in a polytope": searching(
+        ef.design,
+        {"space": BLEND, "n": 12},
+        (12, 6),
+        smallest=[({"n": n}, (n, 6)) for n in range(3)],
+        huge=MANY,
+    ),
+    "mixture": searching(ef.mixture, n_by_d(12, 3), (12, 3), sized=n_by_d, huge=HYPERCUBE),
+    "mixture in steps": searching(
+        ef.mixture,
+        {"n": 7, "d": 4, "step": 0.125, "existing": tuple(np.eye(4))},
+        (11, 4),
+        huge=MANY,
+    ),
+    "select": searching(
+        ef.select,
+        {"candidates": uniform(200, 3), "n": 12},
+        (12,),
+        domain="rows",
+        smallest=[({"n": n}, (n,)) for n in range(3)],
+        huge=MANY,
+    ),
     "dependent_lhs": Case(
         ef.dependent_lhs, observed(12, 3), (12, 3), "real", sized=observed, huge=MANY
     ),
@@ -235,7 +265,7 @@ CASES = {
 }
 
 MAKE_NO_DESIGN = {
-    *("radical_inverse", "oa_sizes", "estimate_mean", "sensitivity"),
+    *("radical_inverse", "oa_sizes", "estimate_mean", "sensitivity", "fit"),
     *("l2_depth", "depth_contours", "depth_rmse"),
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import evenfill as ef
-from contract.cases import CASES, each
+from contract.cases import each
 
 seeded = each(lambda case: case.takes("rng"))
 
@@ -58,8 +58,7 @@ def test_workers_do_not_change_the_design(case):
     assert distinct(case(workers=workers) for workers in (1, 2, 7, -1, None)) == 1
 
 
-# Constraints are the user's functions, which run in this process: `design` refuses an executor.
-@each(lambda case: case.takes("executor") and case is not CASES["design constrained"])
+@each(lambda case: case.takes("executor"))
 def test_an_executor_does_not_change_the_design(case):
     with ThreadPoolExecutor(2) as executor:
         np.testing.assert_array_equal(case(executor=executor), case())

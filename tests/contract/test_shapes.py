@@ -25,9 +25,10 @@ def test_every_public_function_is_in_the_suite_or_makes_no_design():
 def assert_well_formed(points, shape, domain):
     assert type(points) is np.ndarray
     assert points.shape == shape
-    assert points.dtype == (np.int64 if domain == "levels" else np.float64)
+    assert points.dtype == (np.int64 if domain in ("levels", "rows") else np.float64)
     assert points.flags.c_contiguous
-    low, high = {"unit": (0, 1), "coded": (-1, 1), "levels": (0, 4), "real": (-9, 9)}[domain]
+    ends = {"unit": (0, 1), "coded": (-1, 1), "levels": (0, 4), "real": (-9, 9), "rows": (0, 199)}
+    low, high = ends[domain]
     assert ((low <= points) & (points <= high)).all()
 
 

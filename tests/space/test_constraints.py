@@ -1,5 +1,5 @@
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -82,7 +82,8 @@ def test_new_runs_keep_away_from_old_ones_even_if_those_repeat_or_are_infeasible
 @pytest.mark.parametrize(("n", "most"), [(9, 1), (10, 1), (25, 3)])
 def test_a_discrete_region_repeats_no_run_while_another_is_left(n, most):
     space = ef.Space(dict.fromkeys("ab", ef.Integer(1, 5)), constraints=lambda x: x["a"] < x["b"])
-    runs = ef.design(space, n, rng=0)
+    with pytest.warns(UserWarning, match="only 10 different") if n > 10 else nullcontext():
+        runs = ef.design(space, n, rng=0)
     times = Counter(zip(runs["a"], runs["b"], strict=True))
     assert (runs["a"] < runs["b"]).all()
     assert (len(times), max(times.values())) == (min(n, 10), most)
@@ -124,9 +125,6 @@ def test_a_listener_hears_the_search_and_can_stop_it():
 
 
 def test_keywords_that_cannot_apply_say_so():
-    with ThreadPoolExecutor(1) as pool:
-        for options in ({"criterion": "cl2"}, {"method": "ese"}, {"executor": pool}):
-            with pytest.raises(ValueError, match="cannot apply to a space with constraints"):
-                ef.design(TRIANGLE, 5, **options)
-    with pytest.raises(ValueError, match="at most 20,000"):
-        ef.design(TRIANGLE, 20_001)
+    for options in ({"criterion": "cl2"}, {"criterion": "wd"}, {"method": "ese"}):
+        with pytest.raises(ValueError, match="cannot apply to a space with constraints"):
+            ef.design(TRIANGLE, 5, **options)

@@ -9,6 +9,7 @@ mod driver;
 mod exchange;
 mod metrics;
 mod placement;
+mod select;
 mod sequence;
 mod space;
 
@@ -24,6 +25,7 @@ fn _core(core: &Bound<'_, PyModule>) -> PyResult<()> {
         ("exchange", exchange::register),
         ("metrics", metrics::register),
         ("placement", placement::register),
+        ("select", select::register),
         ("sequence", sequence::register),
         ("space", space::register),
     ];

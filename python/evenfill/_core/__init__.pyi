@@ -4,6 +4,7 @@ from . import driver as driver
 from . import exchange as exchange
 from . import metrics as metrics
 from . import placement as placement
+from . import select as select
 from . import sequence as sequence
 from . import space as space
 
@@ -15,6 +16,7 @@ __all__ = [
     "exchange",
     "metrics",
     "placement",
+    "select",
     "sequence",
     "space",
 ]

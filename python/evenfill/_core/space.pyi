@@ -1,9 +1,8 @@
 from collections.abc import Sequence
-from typing import final
 
 from evenfill._types import Floats, Ints
 
-__all__ = ["Selection", "correlate"]
+__all__ = ["correlate"]
 
 def correlate(
     ranks: Floats,
@@ -14,16 +13,3 @@ def correlate(
     others: Ints | None,
     seed: int,
 ) -> None: ...
-
-@final
-class Selection:
-    def __new__(
-        cls,
-        start: Floats,
-        fixed: int,
-        samples: Floats,
-        nominal: Sequence[int],
-        pairs: Sequence[tuple[int, int, float]],
-        matched: bool,
-    ) -> Selection: ...
-    def offer(self, candidates: Floats, temperature: float, seed: int, out: Floats) -> float: ...

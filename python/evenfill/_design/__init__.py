@@ -1,8 +1,9 @@
 """From a space to runs."""
 
+from evenfill._design.candidates import select
 from evenfill._design.mixtures import mixture
 from evenfill._design.planning import design
 from evenfill._design.reorder import correlate
 from evenfill._design.runs import Design
 
-__all__ = ["Design", "correlate", "design", "mixture"]
+__all__ = ["Design", "correlate", "design", "mixture", "select"]

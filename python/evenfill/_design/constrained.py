@@ -1,120 +1,243 @@
-"""Designs in a space that has constraints."""
+"""Designs in a space that has constraints or conditions."""
 
 from __future__ import annotations
 
 import math
 import time
+import warnings
+from functools import partial
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._design.feasible import feasible_region
-from evenfill._design.region import MAX_RUNS, Annealing, Region, default_budget
-from evenfill._design.scoring import score
+from evenfill._design.allocation import allocate
+from evenfill._design.existing import Existing
+from evenfill._design.pools import Stock, pool_size, stock
+from evenfill._design.refinement import refined
+from evenfill._design.stratified import new_values
+from evenfill._design.task import Pool, Task, check_options, frozen, is_even, make_task, run
+from evenfill._factors.conditional import Conditional
 from evenfill._placement import ranks
-from evenfill._search import AllRound, Maximin, Search, SearchResult
-from evenfill._search.search import MAX_EXCHANGES
+from evenfill._search import Search, SearchResult
+from evenfill._search.order import Found, Order
+from evenfill._space.conditions import inactive
+from evenfill._space.linear import EQUAL
+from evenfill._space.region.block import Block, key_of
+from evenfill._space.region.branch import Rows, sparse_rows
+from evenfill._space.region.partition import barren_error, partition
 from evenfill._space.space import Space
 from evenfill._types import Floats
 
-_REPORT_SECONDS = 0.05
+_DRAWING = 0.25
+"""The share of a time limit after which a pool that suffices grows no further."""
+_FEW = 4
+"""Runs are few beside this many times as many old ones. They then take the largest gaps."""
 
 
-def constrained_search(space: Space, old: Floats, n: int, options: Search) -> SearchResult:
-    """The `old` points of the unit cube, and then `n` feasible ones."""
-    _check(options, len(old) + n)
-    started = time.perf_counter()
-    region = feasible_region(space, n, options.generator)
-    driver = _Driver(space, region, options, started)
-    try:
-        return driver.run(old, n)
-    finally:
-        if driver.reporter:
-            driver.reporter.close()
+def constrained_search(
+    space: Space,
+    old: Existing,
+    n: int,
+    placement: str,
+    options: Search,
+    scales: Floats | None = None,
+) -> SearchResult:
+    """The `old` points of the unit cube, and then `n` feasible ones.
+
+    `scales` are the lengths of the factors' unit intervals in a distance.
+    """
+    check_options(options, "a space with constraints or conditions")
+    plan = _Plan(space, old, n, placement, options, scales)
+    found, new = plan.search(whole=False)
+    if not space._feasible(new, EQUAL).all():
+        # A function read other factors than it did in its trial.
+        found, new = plan.search(whole=True)
+        if not space._feasible(new, EQUAL).all():
+            raise ValueError(
+                "constraints gave different answers for the same runs, or lose them to rounding; "
+                "let a function judge each run by itself, and keep bounds near the region"
+            )
+    unit = np.vstack([old.unit, new])
+    if not old.near.all():
+        found = found._replace(score=None)
+    return options.result(
+        found, unit, ranks(unit), partial(plan.value, unit[len(old.unit) :].copy())
+    )
 
 
-def _check(options: Search, total: int) -> None:
-    why = "cannot apply to a space with constraints, which has a search of its own"
-    if options.criterion not in (AllRound(), Maximin()):
-        raise ValueError(f"criterion={options.criterion!r} {why}; use 'allround' or 'maximin'")
-    if options.method != "auto":
-        raise ValueError(f"method={options.method!r} {why}; use 'auto'")
-    if options.executor is not None:
-        raise ValueError(f"executor {why} that calls them in this process; leave it out")
-    _args.count("the number of runs under constraints", total, high=MAX_RUNS)
+class _Plan:
+    """From a space to the core's task, and back."""
 
+    def __init__(
+        self,
+        space: Space,
+        old: Existing,
+        n: int,
+        placement: str,
+        options: Search,
+        scales: Floats | None,
+    ) -> None:
+        self.space, self.n, self.placement, self.options = space, n, placement, options
+        self.factors = list(space._factors.values())
+        self.varies = np.array([not factor._constant for factor in self.factors])
+        self.scales = self.varies * (1.0 if scales is None else scales)
+        self.deadline = time.perf_counter() + _DRAWING * (options.time_limit or math.inf)
+        self.inactive = inactive(space._conditions, space._factors, old.values)
+        self.old, self.unit = old, np.where(self.inactive, np.nan, old.unit)
+        self.total = int(old.counted.sum()) + n
+        self.few = self.total > (_FEW + 1) * n
+        self.last: tuple[Task, list[Stock], list[int]] | None = None
+        if options.criterion.name == "maxpro":
+            for name, factor in space._factors.items():
+                if isinstance(factor, Conditional) or (factor._has_cells and not factor._constant):
+                    raise _repeats_levels(name)
 
-class _Driver:
-    """Holds the region's search to the budget, the restarts, the time limit and the listener."""
+    def search(self, *, whole: bool) -> tuple[Found, Floats]:
+        """What the core found, and the new runs in the unit cube."""
+        blocks, sizes = self._blocks(whole)
+        active = [block for block in blocks if self.varies[block.columns].any()]
+        new = np.full((self.n, len(self.space)), 0.5)
+        if not active:
+            return Found(np.empty(0), (math.nan, []), [(0, math.nan)], 0, "trivial"), new
+        columns = sorted(k for block in active for k in block.columns)
+        size = pool_size(self.total, len(columns))
+        stocks = [
+            self._stock(
+                block, columns, size, math.prod(x for other, x in sizes if other is not block)
+            )
+            for block in active
+        ]
+        task = self._task(active, stocks, columns)
+        found = self.options.drive(run, task, len(task.old) + self.n)
+        found, runs = refined(task, stocks, found, self.options)
+        for block, each, (z, origins) in zip(active, stocks, runs, strict=True):
+            new[:, block.columns] = np.nan_to_num(each.unit(z, origins), nan=0.5)
+        self.last = task, stocks, columns
+        return found, new
 
-    def __init__(self, space: Space, region: Region, options: Search, started: float) -> None:
-        self.space, self.region, self.options, self.started = space, region, options, started
-        self.reporter = options.reporter()
-        self.deadline = started + (options.time_limit or math.inf)
-        self.restarts = options.restarts or 1
-        self.tried, self.reported, self.stop_reason = 0, -math.inf, "budget"
+    def value(self, new: Floats) -> float:
+        """The criterion of the old runs and these."""
+        if self.options.criterion.name != "representative" or self.last is None:
+            nominal = np.flatnonzero([not f._ordered for f in self.factors if not f._constant])
+            unit = np.vstack([self.old.unit, new])[:, self.varies]
+            return self.options.value(unit, nominal.tolist())
+        task, _, columns = self.last
+        idle = inactive(self.space._conditions, self.space._factors, self.space._values(new))
+        points = np.ascontiguousarray(np.where(idle, np.nan, new)[:, columns])
+        branch = frozen(len(columns)), False, self.n, self.n
+        task = task._replace(pools=[Pool(list(range(len(columns))), [branch], points, True)])
+        score = Found(*run(task, Order(None, 0, None, 1, None, 0, 1, True), None)).score
+        assert score is not None
+        return score[0]
 
-    def run(self, old: Floats, n: int) -> SearchResult:
-        options = self.options
-        budget = options.exchanges
-        if budget is None and (options.effort or options.time_limit is None):
-            default = default_budget(self.region, len(old), n)
-            budget = math.ceil(min((options.effort or 1) * default, MAX_EXCHANGES))
-        # Correlations hold only as long as the margins do.
-        matched = options.criterion == AllRound() or bool(self.region.pairs)
-        best = None
-        for restart in range(self.restarts):
-            search = Annealing(self.region, old, n, matched, options.generator)
-            history = self._anneal(search, budget, self.restarts - restart)
-            if best is None or search.loss < best[0].loss:
-                best = search, history
-            if self.stop_reason != "budget":
-                break
-        assert best is not None
-        search, history = best
-        if budget is None and self.stop_reason == "budget":
-            self.stop_reason = "time_limit"
-        if self.reporter:
-            self.reporter.finish(self.tried, history[-1][1])
-        return SearchResult(
-            points=search.best,
-            levels=ranks(search.best),
-            value=history[-1][1],
-            exchanges=self.tried,
-            seconds=time.perf_counter() - self.started,
-            history=np.array(history, dtype=np.float64),
-            stop_reason=self.stop_reason,
-            criterion=options.criterion,
+    def _blocks(self, whole: bool) -> tuple[list[Block], list[tuple[Block, float]]]:
+        """The blocks, and each one's number of different points."""
+        blocks, limit = partition(self.space, self.total, whole=whole), 4 * self.total
+        sizes = [(block, block.count(limit)) for block in blocks]
+        for block, size in sizes:
+            if size == 0:
+                raise barren_error(block, self.n)
+        size = math.prod(size for _, size in sizes)
+        if size <= limit and len(blocks) > 1:
+            # So few runs are different that exchanges between blocks might not find them.
+            return self._blocks(whole=True)
+        used = len(set(map(key_of, self.unit[self.old.counted]))) if size <= limit else 0
+        if self.n > size - used:
+            self._too_many(int(size), used)
+        return blocks, sizes
+
+    def _too_many(self, size: int, used: int = 0, *, counted: bool = True) -> None:
+        there = "the draws found" if not counted else "there is" if size == 1 else "there are"
+        runs = "run" if size == 1 else "runs"
+        message = f"n is {self.n:,}, but {there} only {size:,} different feasible {runs}"
+        message += f", of which existing has {used:,}" if used else ""
+        if not self.space._may_repeat:
+            raise ValueError(f"{message}; ask for fewer, or use finer steps or wider bounds")
+        warnings.warn(f"{message}, so some are repeated", stacklevel=2)
+
+    def _stock(self, block: Block, columns: list[int], size: int, others: float) -> Stock:
+        own, generator = [columns.index(k) for k in block.columns], self.options.generator
+        old = self.unit[self.old.counted][:, block.columns]
+        if block.free and self._keeps_strata(block):
+            factor = block.factors[0]
+            values = new_values(factor, old[:, 0], self.n, self.placement, self.options)
+            pool = Pool(own, [(frozen(1), False, self.n, self.n)], values[:, None].copy(), True)
+            sample = factor._snap((generator.permutation(size) + 0.5) / size)
+            return Stock(pool, [], sample[:, None])
+        rows = np.ix_(self.old.counted, block.columns)
+        codes = block.choices.of(self.old.values[rows], self.inactive[rows])
+        runs = {} if block.single else allocate(block, self.n, codes, old, others, generator)
+        if sum(runs.values()) < self.n:
+            runs = allocate(block, self.n, codes, old, math.inf, generator)
+        if not runs:
+            raise barren_error(block, self.n)
+        if self.options.criterion.name == "maxpro" and len(runs) > 1:
+            raise _repeats_levels(block.names[block.choices.columns[0]])
+        avoided = old if others == 1 else old[:0]
+        made = stock(block, own, runs, codes, avoided, size, generator, self.deadline)
+        if made.distinct * others < self.n and block.single and not made.branches[0].listing:
+            self._too_many(int(made.distinct * others), counted=False)
+        return made
+
+    def _keeps_strata(self, block: Block) -> bool:
+        """Whether a free factor is Latin or balanced, rather than free to go anywhere."""
+        factor, name = block.factors[0], self.options.criterion.name
+        if self.few or name == "entropy":
+            return False
+        return is_even(self.options) or name == "maxpro" or not factor._ordered
+
+    def _task(self, blocks: list[Block], stocks: list[Stock], columns: list[int]) -> Task:
+        sample = np.empty((len(stocks[0].sample), len(columns)))
+        for each in stocks:
+            sample[:, each.pool.columns] = each.sample
+        outside = self.old.near & ~self.old.counted
+        old = np.vstack([self.unit[outside], self.unit[self.old.counted]])[:, columns]
+        nominal = [not self.factors[k]._ordered for k in columns]
+        stated = []
+        if self.space._copula is not None:
+            target = self.space._copula.target[np.ix_(columns, columns)]
+            stated = [
+                (a, b, float(target[a, b])) for a, b in np.argwhere(np.triu(target, 1)).tolist()
+            ]
+        faces = [face for each in stocks for face in _faces(each, sample, nominal)]
+        pools, scales = [each.pool for each in stocks], self.scales[columns]
+        return make_task(
+            self.options, pools, sample, scales, nominal, old, int(outside.sum()), faces, stated
         )
 
-    def _anneal(self, search: Annealing, budget: int | None, left: int) -> list[tuple[int, float]]:
-        """One of the `left` restarts that remain, and its history."""
-        history = [(0, score(self.space, search.best, self.options))]
-        if search.trivial:
-            self.stop_reason = "trivial"
-            return history
-        began = time.perf_counter()
-        # Scoring a design costs as much as a candidate per run.
-        entries = max(1, min(32, 20_000 // len(search.best) - 1))
-        for size in search.sizes(budget):
-            now = time.perf_counter()
-            if now >= self.deadline:
-                self.stop_reason = "time_limit"
-                break
-            done = (
-                search.tried / budget if budget else (now - began) / (self.deadline - began) * left
-            )
-            if done >= 1:
-                break
-            if done * entries >= len(history):
-                history.append((search.tried, score(self.space, search.best, self.options)))
-            search.step(size, done)
-            self.tried += size
-            if self.reporter and now >= self.reported + _REPORT_SECONDS:
-                self.reported = now
-                if self.reporter(self.tried, budget and budget * self.restarts, history[-1][1]):
-                    self.stop_reason = "callback"
-                    break
-        if search.tried > history[-1][0]:
-            history.append((search.tried, score(self.space, search.best, self.options)))
-        return history
+
+def _faces(each: Stock, sample: Floats, nominal: list[bool]) -> Rows:
+    """The flat parts of a block's boundary, in the task's columns."""
+    if len(each.branches) > 1:
+        return []
+    columns = each.pool.columns
+    spread = [k for k in columns if not nominal[k] and np.ptp(sample[:, k]) > 0]
+    faces: Rows = [([(k, 1.0)], 0.0, 1.0) for k in spread]
+    for branch in each.branches:
+        matrix, low, high = branch.rows
+        straight = np.array([not (axis.curved or axis.listed) for axis in branch.axes])
+        kept = (low < high) & ~matrix[:, ~straight].any(axis=1)
+        ends = np.array(
+            [
+                axis.factor._support if ok else (0, 0)
+                for axis, ok in zip(branch.axes, straight & matrix.any(axis=0), strict=True)
+            ]
+        )
+        at, matrix = (matrix * ends[:, 0]).sum(axis=1), matrix * (ends[:, 1] - ends[:, 0])
+        length = np.sqrt((matrix * matrix).sum(axis=1))
+        kept &= length > 0
+        rows = (
+            matrix[kept] / length[kept, None],
+            (low - at)[kept] / length[kept],
+            (high - at)[kept] / length[kept],
+        )
+        faces += [
+            ([(columns[k], a) for k, a in terms], *ends) for terms, *ends in sparse_rows(*rows)
+        ]  # type: ignore[misc]
+    return faces
+
+
+def _repeats_levels(name: str) -> ValueError:
+    return ValueError(
+        f"criterion 'maxpro' divides by the gaps in every column, and factor {name!r} has repeated "
+        "levels, so it is infinite; use criterion='representative'"
+    )

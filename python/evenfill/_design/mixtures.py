@@ -3,45 +3,69 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenfill import _args
-from evenfill._design.region import MAX_RUNS, Annealing, Region, default_budget, pool_size, steps
+from evenfill._design.constrained import constrained_search
+from evenfill._design.existing import read_existing
+from evenfill._factors.bounded import Uniform
+from evenfill._search import Search, SearchOptions, takes_search
+from evenfill._space.labels import in_order, text_labels
+from evenfill._space.linear import Linear
+from evenfill._space.reading import check_width
 from evenfill._space.scaling import box
-from evenfill._types import Floats, Ints, Seed
+from evenfill._space.space import Space
+from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+    from typing_extensions import Unpack
 
 MAX_COMPONENTS = 1000
 _SLACK = 1e-12
 """How far a sum of bounds may pass 1 by rounding."""
-_SWEEPS = 15
-"""The Gibbs sweeps that take the pool from one point to the uniform distribution."""
+_SINGLE = 1e-7
+"""And how far, if they were float32."""
 
 
-def mixture(n: int, d: int, *, low: ArrayLike = 0, high: ArrayLike = 1, rng: Seed = None) -> Floats:
+@takes_search(full_output=False)
+def mixture(
+    n: int,
+    d: int,
+    *,
+    low: ArrayLike = 0,
+    high: ArrayLike = 1,
+    step: float | None = None,
+    existing: Any = None,
+    **search: Unpack[SearchOptions],
+) -> Floats:
     """Well-spread proportions: every row sums to 1, and every column keeps within its bounds.
 
-    The runs keep apart, and each column follows the distribution that it has when mixtures are
-    drawn uniformly. Nothing is rejected, so the bounds may be as tight as they like.
+    The runs keep apart, and follow the distribution of mixtures that are drawn uniformly. Nothing
+    is rejected, so the bounds may be as tight as they like. For other totals or further factors,
+    use `design` with a `Linear` constraint.
 
     Parameters
     ----------
     n : int
-        The number of runs, at most 20,000.
+        The number of new runs.
     d : int
         The number of components, at most 1,000.
     low, high : float or array_like
         One bound for all components, or one each, from 0 to 1. Equal bounds hold one constant.
-    rng : None, int, SeedSequence or Generator
+        Dicts and series are matched by their labels, in the order of `low`.
+    step : float, optional
+        Every proportion is a multiple of this, which must divide 1.
+    existing : array_like, optional
+        Mixtures that were made already. They come first and unchanged.
+    {search}
 
     Returns
     -------
     ndarray
-        (n, d).
+        A row per run, old ones included, and `d` columns.
 
     Examples
     --------
@@ -49,78 +73,63 @@ def mixture(n: int, d: int, *, low: ArrayLike = 0, high: ArrayLike = 1, rng: See
     >>> blends = ef.mixture(20, 3, low=[0.1, 0, 0], high=[0.5, 1, 0.3], rng=0)
     >>> bool(abs(blends.sum(axis=1) - 1).max() < 1e-12), bool(blends[:, 2].max() <= 0.3)
     (True, True)
+    >>> ef.mixture(5, 3, step=0.1, existing=ef.mixture(10, 3, step=0.1, rng=0), rng=0).shape
+    (15, 3)
     """
-    n = _args.count("n", n, high=MAX_RUNS)
-    d = _args.count("d", d, low=1, high=MAX_COMPONENTS)
+    options = Search(**search)
+    n, d = options.shape(n, _args.count("d", d, low=1, high=MAX_COMPONENTS))
+    first, last = _bounds(low, high, d, step)
+    if existing is not None:
+        names = text_labels(low) or text_labels(high)
+        existing = _args.floats("existing", in_order("existing", existing, names))
+        existing = existing.reshape(0, d) if existing.shape == (0,) else existing
+        check_width("existing", existing.shape, d)
+        options.shape(len(existing) + n, d)
+    least, most = math.fsum(first), math.fsum(last)
+    share = min(max((1 - least) / (most - least), 0), 1) if most > least else 0
+    factors = {f"x{k}": Uniform(first[k], last[k], step=step) for k in range(d)}
+    space = Space(factors, constraints=[Linear(dict.fromkeys(factors, 1), low=1, high=1)])
+    old = read_existing(space, existing, stacklevel=3)
+    if n == 0 or (step is None and ((last > first).sum() < 2 or min(1 - least, most - 1) < _SLACK)):
+        return np.vstack(
+            [old.values, np.tile(np.minimum(first + share * (last - first), last), (n, 1))]
+        )
+    # Distances are between the proportions themselves, so a narrow component counts for little.
+    scales = last - first + (step or 0)
+    new = space._values(constrained_search(space, old, n, "center", options, scales).points[-n:])
+    if step is None:
+        # The component that has the most room takes up the rounding of the sum.
+        rows, k = np.arange(n), np.minimum(new - first, last - new).argmax(axis=1)
+        new[rows, k] = np.clip(new[rows, k] + (1 - new.sum(axis=1)), first[k], last[k])
+    return np.vstack([old.values, new])
+
+
+def _bounds(low: ArrayLike, high: ArrayLike, d: int, step: float | None) -> tuple[Floats, Floats]:
+    """Checked bounds that allow a mixture, moved inward to multiples of `step`."""
     first, last = box(low, high, d)
     if first.min() < 0 or last.max() > 1:
         raise ValueError(
             f"low and high are proportions, so they must lie from 0 to 1, not from {first.min():g} "
             f"to {last.max():g}; divide percentages by 100"
         )
+    rounded = ""
+    if step is not None:
+        count = round(1 / _args.real("step", step, low=1e-9, high=1))
+        if abs(count * step - 1) > _SLACK:
+            raise ValueError(f"step is {step!r}, which does not divide 1; use 1 / {count}, say")
+        first, last = (
+            np.ceil((first - _SINGLE) * count) / count + 0.0,
+            np.floor((last + _SINGLE) * count) / count,
+        )
+        rounded = " in whole steps"
+        if (first > last).any():
+            raise ValueError(
+                f"no multiple of step, {step!r}, lies between low and high in column "
+                f"{(first > last).argmax()}; widen them, or use a smaller step"
+            )
     least, most = math.fsum(first), math.fsum(last)
-    # Bounds in float32 that are meant to sum to 1 miss it by this much.
-    if least > 1 + 1e-7:
-        raise ValueError(f"low sums to {least:.8g}, so no row can sum to 1; lower it")
-    if most < 1 - 1e-7:
-        raise ValueError(f"high sums to {most:.8g}, so no row can sum to 1; raise it")
-    generator = _args.generator(rng)
-    share = min(max((1 - least) / (most - least), 0), 1) if most > least else 0
-    centre = np.minimum(first + share * (last - first), last)
-    free = np.flatnonzero(last > first)
-    points = np.tile(centre, (n, 1))
-    if n == 0 or len(free) < 2 or min(1 - least, most - 1) < _SLACK:
-        return points
-    region = _Simplex(first[free], last[free], generator).region(centre[free], n)
-    search = Annealing(region, np.empty((0, len(free))), n, True, generator)
-    budget = default_budget(region, 0, n)
-    for size in search.sizes(budget):
-        search.step(size, search.tried / budget)
-    points[:, free] = search.best
-    return points
-
-
-class _Simplex:
-    """Moves between two components, which keep the sum and the bounds."""
-
-    def __init__(self, low: Floats, high: Floats, generator: np.random.Generator) -> None:
-        self.low, self.high, self.generator = low, high, generator
-
-    def _room(self, i: Ints | int, j: Ints | int, total: Floats) -> tuple[Floats, Floats]:
-        """The range of component i, if i and j share `total`."""
-        low, high = self.low, self.high
-        return np.maximum(low[i], total - high[j]), np.minimum(high[i], total - low[j])
-
-    def _split(
-        self, i: Ints | int, j: Ints | int, total: Floats, part: Floats
-    ) -> tuple[Floats, Floats]:
-        low, high = self.low, self.high
-        return np.clip(part, low[i], high[i]), np.clip(total - part, low[j], high[j])
-
-    def region(self, centre: Floats, n: int) -> Region:
-        d, generator = len(centre), self.generator
-        size = pool_size(n, d)
-        columns = np.repeat(centre[:, None], size, axis=1)
-        # Among many narrow components, random pairs would seldom bring two wide ones together.
-        widest = int(np.argmax(self.high - self.low))
-        for _ in range(_SWEEPS):
-            for i in generator.permutation(d).tolist():
-                for j in (widest, (i + 1 + int(generator.integers(d - 1))) % d):
-                    if i != j:
-                        total = columns[i] + columns[j]
-                        start, end = self._room(i, j, total)
-                        part = start + generator.random(size) * (end - start)
-                        columns[i], columns[j] = self._split(i, j, total, part)
-        return Region(np.ascontiguousarray(columns.T), np.sort(columns, axis=1), self.vary)
-
-    def vary(self, points: Floats) -> Floats:
-        size, d = points.shape
-        rows = np.arange(size)
-        i: Ints = self.generator.integers(d, size=(size,))
-        j = (i + 1 + self.generator.integers(d - 1, size=(size,))) % d
-        total = points[rows, i] + points[rows, j]
-        start, end = self._room(i, j, total)
-        part = points[rows, i] + steps(size, self.generator) * (end - start)
-        points[rows, i], points[rows, j] = self._split(i, j, total, part)
-        inside: Floats = points[(start <= part) & (part <= end)]
-        return inside
+    if least > 1 + _SINGLE:
+        raise ValueError(f"low sums to {least:.8g}{rounded}, so no row can sum to 1; lower it")
+    if most < 1 - _SINGLE:
+        raise ValueError(f"high sums to {most:.8g}{rounded}, so no row can sum to 1; raise it")
+    return first, last

@@ -10,6 +10,7 @@ import numpy as np
 from evenfill._design.constrained import constrained_search
 from evenfill._design.existing import read_existing
 from evenfill._design.runs import Design
+from evenfill._design.scoring import of_all_runs
 from evenfill._design.stratified import checked_placement, stratified_search
 from evenfill._search import Search, SearchOptions, takes_search
 from evenfill._space.space import Space
@@ -35,9 +36,9 @@ def design(
     categories are balanced, and are optimised as the few levels that they are. The space's
     correlations are reached by reordering, which leaves the margins as they are.
 
-    With constraints there are exactly n feasible runs, whose margins follow those of the feasible
-    region closely but not exactly. That search takes the criteria ``"allround"`` and
-    ``"maximin"``, and neither `method` nor `executor`.
+    With constraints or conditions there are exactly n feasible runs, which follow the distribution
+    within the feasible region. A factor that nothing ties to another stays Latin or balanced. That
+    search takes no `method`, and none of the discrepancies as its criterion.
 
     Parameters
     ----------
@@ -75,10 +76,12 @@ def design(
     m = len(old.values)
     options.shape(m + n, d)
     placement = checked_placement(space, placement, int(old.near.sum()) + n)
-    if space.constraints and n:
-        result = constrained_search(space, old.unit[old.near], n, options)
+    if (space.constraints or space._conditions) and n:
+        result = constrained_search(space, old, n, placement, options)
     else:
         result = stratified_search(space, old.unit[old.near], n, placement, options)
     new = result.points[len(result.points) - n :]
     values, unit = np.vstack([old.values, space._values(new)]), np.vstack([old.unit, new])
+    if len(result.points) < m + n:
+        result = of_all_runs(space, result, unit.copy(), options)
     return Design(old.factors, values, unit, result, space, m)

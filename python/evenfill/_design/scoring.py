@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
+from functools import partial
 
-from evenfill._search import Search
+from evenfill._placement import ranks
+from evenfill._search import Search, SearchResult
+from evenfill._search.order import Found
 from evenfill._space.space import Space
 from evenfill._types import Floats
 
@@ -20,3 +24,11 @@ def score(space: Space, unit: Floats, options: Search) -> float:
     """The criterion of a design, over the factors that vary."""
     varying, nominal = varying_columns(space)
     return options.value(unit[:, varying], nominal) if varying else math.nan
+
+
+def of_all_runs(space: Space, result: SearchResult, unit: Floats, options: Search) -> SearchResult:
+    """The result of a search that left out some of the space's columns, or of the runs."""
+    if result.points.shape[0] == len(unit) and "value" in vars(result):
+        return dataclasses.replace(result, points=unit, levels=ranks(unit))
+    found = Found(unit, None, [], result.exchanges, result.stop_reason)
+    return options.result(found, unit, ranks(unit), partial(score, space, unit.copy(), options))

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import dataclasses
+from functools import partial
 
 import numpy as np
 
 from evenfill._design.correlated import correlated_search
-from evenfill._design.scoring import score, varying_columns
+from evenfill._design.scoring import of_all_runs, score, varying_columns
 from evenfill._factors.factor import Factor
 from evenfill._placement import check_placement, ranks, strata
 from evenfill._search import Search, SearchResult, empty_strata
+from evenfill._search.order import Found
 from evenfill._space.correlation import Copula
 from evenfill._space.space import Space
 from evenfill._types import Floats
@@ -24,9 +25,8 @@ def stratified_search(
     factors, m = list(space._factors.values()), len(old)
     unit = np.vstack([old, np.full((n, len(space)), 0.5)])
     if n == 0 or not varying:
-        value = score(space, unit, options)
-        history = np.array([[0, value]])
-        return SearchResult(unit, ranks(unit), value, 0, 0.0, history, "trivial", options.criterion)
+        found = Found(unit, None, [], 0, "trivial")
+        return options.result(found, unit, ranks(unit), partial(score, space, unit.copy(), options))
     for k in varying:
         unit[m:, k] = new_values(factors[k], old[:, k], n, placement, options)
     ordered = [k for k in varying if factors[k]._ordered]
@@ -36,7 +36,7 @@ def stratified_search(
     if copula is None or not len(copula.linked):
         result = options.run(unit[:, varying], fixed=m, nominal=nominal)
         unit[:, varying] = result.points
-        return dataclasses.replace(result, points=unit, levels=ranks(unit))
+        return of_all_runs(space, result, unit, options)
     return correlated_search(space, unit, m, ordered, copula, options)
 
 

@@ -8,10 +8,16 @@ from evenfill._factors.factor import LARGEST, Factor, between, share
 from evenfill._types import Floats
 
 
+def _has_two_labels(factor: Factor) -> bool:
+    levels = factor._levels()
+    return levels is not None and len(levels[0]) == 2
+
+
 def _ends(name: str, factor: Factor) -> Floats:
-    if not factor._ordered:
+    if not factor._ordered and not _has_two_labels(factor):
         raise ValueError(
-            f"factor {name!r} is categorical, so it has no coded units; "
+            f"factor {name!r} is categorical with other than two labels, so it has no coded units; "
+            ""
             "leave it out with subspace(), or use design()"
         )
     bounds = np.array(factor._bounds)
@@ -21,6 +27,11 @@ def _ends(name: str, factor: Factor) -> Floats:
 def decode(name: str, factor: Factor, coded: Floats) -> Floats:
     """From coded units to the factor's own."""
     low, high = _ends(name, factor)
+    if not factor._ordered and (np.abs(coded) != 1).any():
+        raise ValueError(
+            f"factor {name!r} is categorical, so it is coded as -1 or +1, "
+            f"not {coded[np.abs(coded) != 1][0]:g}"
+        )
     if low == high:
         return np.full(coded.shape, low)
     u = (coded + 1) / 2

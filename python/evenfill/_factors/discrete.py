@@ -126,6 +126,10 @@ class _Listed(Factor):
         values, edges = self._cells
         return edges[np.searchsorted(values, x, side="right")]
 
+    def _levels(self) -> tuple[Floats, Floats]:
+        _, edges = self._cells
+        return (edges[:-1] + edges[1:]) / 2, np.diff(edges)
+
     def _index(self, x: Floats) -> NDArray[np.intp]:
         values, _ = self._cells
         return np.searchsorted(values[:-1] / 2 + values[1:] / 2, x)

@@ -134,6 +134,13 @@ class Factor(ABC):
         with np.errstate(over="ignore"):
             return np.abs(self._nearest(np.clip(x, low, high)) - x) <= ROUNDING * np.abs(x)
 
+    def _levels(self) -> tuple[Floats, Floats] | None:
+        """The rising unit coordinates of its values and their probabilities, if they are few."""
+        count = 1 if self._constant else self._grid.count if self._grid else math.inf
+        if count > MAX_LEVELS:
+            return None
+        return (np.arange(count) + 0.5) / count, np.full(int(count), 1 / count)
+
     def _typical(self) -> float:
         """Where the factor is held while others vary."""
         return float(self._from_unit(np.array([0.5]))[0])

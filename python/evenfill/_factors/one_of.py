@@ -131,6 +131,17 @@ class OneOf(Factor):
         snapped = self._each(k, v, lambda part, w: part._snap(w))
         return np.where(snapped == v, u, self._within(k, snapped))
 
+    def _levels(self) -> tuple[Floats, Floats] | None:
+        parts, edges = self._parts
+        places, chances = [], []
+        for part, (low, high) in zip(parts, itertools.pairwise(edges), strict=True):
+            levels = part._levels()
+            if levels is None:
+                return None
+            places.append(between(low, high, levels[0]))
+            chances.append((high - low) * levels[1])
+        return np.concatenate(places), np.concatenate(chances)
+
     def _nearest(self, x: Floats) -> Floats:
         def nearest(part: Factor, y: Floats) -> Floats:
             return part._nearest(np.clip(y, *part._support))

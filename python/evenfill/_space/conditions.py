@@ -46,9 +46,9 @@ def _values(name: str, parent: str, factors: Mapping[str, Factor]) -> Floats:
         raise ValueError(f"{where} names {parent!r}; the factors are {_args.show(list(factors))}")
     factor = factors[parent]
     factor = factor.factor if isinstance(factor, Conditional) else factor
-    if not (factor._stepped or factor._constant):
+    if factor._levels() is None:
         raise ValueError(
-            f"{where} names {parent!r}, which is continuous; "
+            f"{where} names {parent!r}, whose values cannot be listed; "
             "make the choice a Categorical, Discrete or Integer factor"
         )
     values = factor._numbers(f"{where}[{parent!r}]", list(child.when[parent]))

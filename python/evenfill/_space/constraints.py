@@ -19,13 +19,6 @@ if TYPE_CHECKING:
 
 Constraint: TypeAlias = Callable[["Columns"], Any]
 
-PATIENCE = 2_000_000
-"""The draws after which a region's share is judged."""
-MAX_DRAWS = 50_000_000
-"""Sampling gives up if it would take more draws than this, plus 100 per run."""
-_BATCH = 2**18
-"""The numbers in one batch, which bounds the memory and the wait for Ctrl-C."""
-
 
 class Columns(Mapping[str, Any]):
     """What a constraint sees: each factor's values, by name or position, made when first read."""
@@ -83,6 +76,11 @@ class _Nonlinear:
     def __init__(self, name: str, given: Any, factors: Mapping[str, Factor]) -> None:
         self.function, self.factors = given.fun, factors
         self.low, self.high = _ends(name, given, max(np.size(given.lb), np.size(given.ub)))
+        if (self.low == self.high).any() and not any(f._has_cells for f in factors.values()):
+            raise ValueError(
+                f"{name} is a nonlinear equality, which no draw meets; write it as Linear if it is "
+                "a sum, compute one factor from the others, or give it a band with lb < ub"
+            )
 
     def __call__(self, columns: Columns) -> NDArray[np.bool_]:
         runs = np.column_stack([f._numbers(k, columns[k]) for k, f in self.factors.items()])
@@ -227,31 +225,3 @@ def satisfied(
             )
         met &= answer
     return met
-
-
-def by_rejection(
-    draw: Callable[[int], Floats],
-    feasible: Callable[[Floats], NDArray[np.bool_]],
-    d: int,
-    needed: int,
-    wanted: int,
-) -> Floats:
-    """At least `needed` feasible draws, and as many as `wanted` if they come easily."""
-    kept = np.empty((wanted, d))
-    found = drawn = 0
-    while found < wanted:
-        if drawn >= PATIENCE:
-            if found >= needed:
-                break
-            if needed * drawn > found * (MAX_DRAWS + 100 * needed):
-                raise ValueError(
-                    f"the constraints leave too small a region for n={needed:,}: {found:,} of "
-                    f"{drawn:,} draws met them, a share of {found / drawn:.2g}; narrow the "
-                    "bounds to the region, or loosen the constraints (no draw meets an equality)"
-                )
-        batch = draw(max(1, min(max(1024, drawn), _BATCH // d)))
-        drawn += len(batch)
-        good = batch[feasible(batch)][: wanted - found]
-        kept[found : found + len(good)] = good
-        found += len(good)
-    return kept[:found]

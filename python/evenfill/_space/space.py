@@ -22,13 +22,14 @@ from evenfill._space.constraints import (
     Columns,
     Held,
     as_constraints,
-    by_rejection,
+    at_most,
+    linear_rows,
     origin,
     satisfied,
 )
 from evenfill._space.correlation import Copula, spearman_matrix
 from evenfill._space.labels import bounds_by_name, in_order
-from evenfill._space.linear import AtMost, Rows
+from evenfill._space.linear import AtMost, Linear, Ordered, Rows
 from evenfill._space.reading import (
     check_values,
     check_width,
@@ -37,6 +38,8 @@ from evenfill._space.reading import (
     taken,
     with_labels_of,
 )
+from evenfill._space.region import partition
+from evenfill._space.region.rejection import TooSmallError, by_rejection
 from evenfill._space.scaling import unit_points
 from evenfill._types import Floats, Seed
 
@@ -172,8 +175,8 @@ class Space:
 
         -1 and +1 are a factor's bounds, or its 2.5% and 97.5% quantiles where it has none. The map
         is linear, for `LogUniform` and `LogNormal` in the logarithm, and goes on past -1 and +1.
-        A discrete factor takes its nearest value. Categories are refused. Named columns are
-        matched by name.
+        A discrete factor takes its nearest value. Two categories are -1 and +1, and more are
+        refused. Named columns are matched by name.
         """
         array = _args.points("coded", in_order("coded", coded, self.names))
         check_width("coded", array.shape, len(self))
@@ -195,8 +198,9 @@ class Space:
     def sample(self, n: int, *, rng: Seed = None) -> Floats:
         """Plain Monte Carlo draws, (n, d) in the factors' units with a category as its index.
 
-        The correlations come from a Gaussian copula, and draws that break a constraint are
-        rejected. A region too small to find is a ValueError that gives the share found.
+        The correlations come from a Gaussian copula, and every draw is feasible. Where linear
+        constraints leave little of the box, the draws are far-apart points of a random walk. A
+        region that functions make too small to find is a ValueError that gives the share found.
         """
         rows, _ = _args.shape(n, len(self))
         return self._values(self._draw(rows, rows, _args.generator(rng)))
@@ -351,6 +355,11 @@ class Space:
     def _values(self, unit: Floats) -> Floats:
         """`from_unit`, without its checks."""
         values = self._by_column(unit, lambda _, factor, u: factor._from_unit(u))
+        counted = {name for c in self._constraints for name in (at_most(c) or (0, []))[1]}
+        for k, (name, factor) in enumerate(self._factors.items() if counted else ()):
+            # The way through the unit cube must not make a zero a little more.
+            if name in counted and factor._takes(np.zeros(1))[0]:
+                values[unit[:, k] == factor._to_unit(np.zeros(1)), k] = 0
         return blank(self._conditions, self._factors, values)
 
     def _unit(self, values: Floats) -> Floats:
@@ -377,13 +386,19 @@ class Space:
         )
         return satisfied(dict(enumerate(self._constraints)), columns, n, tolerance)
 
-    def _feasible(self, unit: Floats) -> NDArray[np.bool_]:
+    def _feasible(self, unit: Floats, tolerance: float = 0) -> NDArray[np.bool_]:
         """Which points of the unit cube meet the constraints."""
-        if self._conditions:
+        if not self._may_repeat:
             values = self._values(unit)
-            return self._meets(lambda k: values[:, k], len(unit))
+            return self._meets(lambda k: values[:, k], len(unit), tolerance)
         factors = list(self._factors.values())
-        return self._meets(lambda k: factors[k]._from_unit(unit[:, k].copy()), len(unit))
+        return self._meets(lambda k: factors[k]._from_unit(unit[:, k].copy()), len(unit), tolerance)
+
+    @property
+    def _may_repeat(self) -> bool:
+        """Whether there are no conditions, and only functions and SciPy's constraints."""
+        own = any(isinstance(origin(c), Linear | Ordered | AtMost) for c in self._constraints)
+        return not own and not self._conditions
 
     def _draw(self, needed: int, wanted: int, generator: np.random.Generator) -> Floats:
         """From `needed` to `wanted` feasible random points of the unit cube."""
@@ -399,7 +414,19 @@ class Space:
             for rows in blocks(wanted, len(self), 2**20):
                 unit[rows] = draw(rows.stop - rows.start)
             return unit
-        return by_rejection(draw, self._feasible, len(self), needed, wanted)
+        rows = [row for c in self._constraints for row in linear_rows(c, self.names) or ()]
+        flat = any(
+            row.low == row.high and not all(self._factors[k]._has_cells for k in row.coefficients)
+            for row in rows
+        )
+        if self._may_repeat and not flat:
+            # These spaces keep the stream that rejection has always given them.
+            try:
+                return by_rejection(draw, self._feasible, len(self), needed, wanted)
+            except TooSmallError:
+                if not rows:
+                    raise
+        return partition.draw(self, wanted, generator)
 
 
 def _checked_factors(given: Any) -> dict[str, Factor]:

@@ -1,9 +1,5 @@
-//! Rank correlation and constrained regions.
+//! Rank correlation.
 
 mod correlate;
-mod margin;
-mod selection;
 
 pub use correlate::{Target, correlate};
-pub use margin::Margin;
-pub use selection::{Pair, Selection};

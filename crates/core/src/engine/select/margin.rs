@@ -1,4 +1,4 @@
-//! One factor's distribution within a region, and a design's distance from it.
+//! One feature's distribution within a region, and a design's distance from it.
 //!
 //! The distance is the energy `2 E gap(X, Y) - E gap(X, X') - E gap(Y, Y')` between the design's
 //! values X and the region's Y. The gap of two ordered values is the difference of their
@@ -6,6 +6,9 @@
 //! 1 if they differ, which makes it the sum of the squared errors of their shares.
 
 use crate::{Result, ensure, memory};
+
+/// Values this close are one level, reached by different roundings.
+const SAME: f64 = 1e-13;
 
 /// A value as the margin sees it.
 #[derive(Debug, Clone, Copy)]
@@ -28,7 +31,7 @@ pub struct Margin {
 }
 
 impl Margin {
-    /// From a rising sample of the factor within the region.
+    /// From a rising sample of the feature within the region.
     pub fn new(sample: &[f64], nominal: bool) -> Result<Self> {
         ensure!(
             !sample.is_empty() && sample.is_sorted(),
@@ -37,7 +40,7 @@ impl Margin {
         let mut values = memory::reserved(sample.len())?;
         let mut places = memory::reserved(sample.len())?;
         let (mut below, mut spread, mut variance) = (0.0, 0.0, 0.0);
-        for equal in sample.chunk_by(|a, b| a == b) {
+        for equal in sample.chunk_by(|a, b| b - a <= SAME) {
             let share = equal.len() as f64 / sample.len() as f64;
             let rank = below + share / 2.0;
             // The ranks below sum to below² / 2, and all of them to 1 / 2.
@@ -58,15 +61,37 @@ impl Margin {
         })
     }
 
+    /// The sum of the gaps over all ordered pairs of these ranks.
+    pub(super) fn gaps_within(&self, ranks: &[f64]) -> f64 {
+        let (mut sorted, n) = (ranks.to_vec(), ranks.len() as f64);
+        sorted.sort_unstable_by(f64::total_cmp);
+        if self.nominal {
+            let counts = sorted
+                .chunk_by(|a, b| a == b)
+                .map(|equal| equal.len() as f64);
+            return counts.map(|count| count * (n - count)).sum();
+        }
+        let signed = sorted
+            .iter()
+            .enumerate()
+            .map(|(i, rank)| rank * (2.0 * i as f64 + 1.0 - n));
+        2.0 * signed.sum::<f64>()
+    }
+
     /// Between two of the sample's values both the rank and the pull are linear.
     pub(super) fn place(&self, x: f64) -> Place {
-        let above = self.values.partition_point(|&value| value < x);
-        if self.values.get(above) == Some(&x) {
+        let above = self.values.partition_point(|&value| value < x - SAME);
+        if self
+            .values
+            .get(above)
+            .is_some_and(|&value| value <= x + SAME)
+        {
             return self.places[above];
         }
         if self.nominal {
+            // A rank that no other category has.
             return Place {
-                rank: 0.5,
+                rank: 2.0 + x,
                 pull: 1.0,
             };
         }

@@ -1,0 +1,12 @@
+import numpy as np
+
+from evenfill._design.task import Task
+from evenfill._search.order import Order, Outcome, Report
+from evenfill._space.region.branch import Shape
+from evenfill._types import Floats
+
+__all__ = ["nudge", "run", "walk"]
+
+def run(task: Task, order: Order, report: Report | None) -> Outcome[np.float64]: ...
+def walk(shape: Shape, point: Floats, steps: int, seed: int, out: Floats) -> None: ...
+def nudge(shape: Shape, points: Floats, reach: float, to_boundary: bool, seed: int) -> None: ...

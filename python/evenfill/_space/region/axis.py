@@ -1,0 +1,103 @@
+"""One factor within one branch, and the coordinate in which its constraints are linear."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from evenfill._factors.bounded import Uniform
+from evenfill._factors.factor import Factor, between, share
+from evenfill._types import Floats
+
+_TAIL = np.ldexp(1.0, -np.arange(40, 8, -1))
+_PLACES = np.concatenate([[0], _TAIL, np.arange(1, 256) / 256, 1 - _TAIL[::-1], [1]])
+"""Where a curved distribution is tabulated."""
+
+
+class Axis:
+    """A factor, or one option of it, that has the `cell` of its column's unit interval.
+
+    Its coordinate is the level's number on a grid, the value of a curved distribution that is
+    `summed` in a linear constraint, and otherwise the column's unit coordinate.
+    """
+
+    def __init__(self, factor: Factor, summed: bool, cell: tuple[float, float] = (0, 1)) -> None:
+        self.factor, self.cell = factor, cell
+        self.fixed = factor._constant
+        self.grid = None if self.fixed else factor._grid
+        self.listed = factor._has_cells and not self.fixed and self.grid is None
+        """Whether it has levels, but no steps that lead from one to the next."""
+        self.curved = summed and not (factor._has_cells or isinstance(factor, Uniform))
+        self.empty = False
+
+    @classmethod
+    def held(cls, value: float, unit: float) -> Axis:
+        """An axis that has one value, or none if that is NaN."""
+        x = 0.0 if math.isnan(value) else value
+        axis = cls(Uniform(x, x), False, (unit, unit))
+        axis.empty = math.isnan(value)
+        return axis
+
+    @cached_property
+    def table(self) -> tuple[list[float], list[float]]:
+        """Coordinates and their places in the column's unit interval, unless they are the same."""
+        if self.grid:
+            return [-0.5, self.grid.count - 0.5], list(self.cell)
+        if not self.curved:
+            return [], []
+        first, last = (math.isinf(end) for end in self.factor._support)
+        places = _PLACES[first : len(_PLACES) - last]
+        knots, kept = np.unique(self.factor._from_unit(places), return_index=True)
+        return knots.tolist(), between(*self.cell, places[kept]).tolist()
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """Of the coordinate. Equal ones say that no step may change it."""
+        if self.fixed or self.listed:
+            return 0.0, 0.0
+        if self.grid:
+            return 0.0, self.grid.count - 1.0
+        return (self.table[0][0], self.table[0][-1]) if self.curved else self.cell
+
+    @property
+    def line(self) -> tuple[float, float]:
+        """For an axis that is summed and not listed, the value at coordinate 0 and its slope."""
+        if self.curved:
+            return 0.0, 1.0
+        low, high = self.factor._support
+        if self.grid or self.fixed:
+            return low, self.grid.step if self.grid else 0.0
+        slope = (high - low) / (self.cell[1] - self.cell[0])
+        return low - slope * self.cell[0], slope
+
+    def place(self, u: Floats) -> Floats:
+        """From the factor's own unit interval to the column's."""
+        if self.cell == (0, 1):
+            return self.factor._snap(u)
+        return self._owned(between(*self.cell, self.factor._snap(u)))
+
+    def _owned(self, unit: Floats) -> Floats:
+        # A cell's lower edge belongs to the option below.
+        low, high = self.cell
+        return np.maximum(unit, np.nextafter(low, 1)) if 0 < low < high else unit
+
+    def values(self, unit: Floats) -> Floats:
+        """The factor's values at the column's unit coordinates."""
+        if self.fixed:
+            return np.full(len(unit), np.nan if self.empty else self.factor._support[0])
+        return self.factor._from_unit(
+            unit.copy() if self.cell == (0, 1) else share(*self.cell, unit)
+        )
+
+    def coordinates(self, unit: Floats) -> Floats:
+        if self.grid:
+            return np.floor(share(*self.cell, unit) * self.grid.count)
+        return self.values(unit) if self.curved else unit
+
+    def unit(self, z: Floats) -> Floats:
+        """The inverse of `coordinates`."""
+        if self.grid:
+            return between(*self.cell, (z + 0.5) / self.grid.count)
+        return self.place(self.factor._to_unit(z)) if self.curved else self._owned(z)

@@ -1,0 +1,97 @@
+"""Labels are matched, and values that cannot be meant get a word."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import evenfill as ef
+
+SPACE = ef.Space({"a": (0, 1), "b": (10, 20), "c": (100, 200)})
+
+
+@pytest.mark.parametrize("form", [pd.DataFrame, dict, lambda x: pd.DataFrame(x).to_records(False)])
+def test_named_columns_are_matched_by_name(form):
+    assert_array_equal(SPACE.from_coded(form({"c": [1], "b": [0], "a": [-1]})), [[0, 15, 200]])
+    assert_array_equal(SPACE.from_unit(form({"c": [1], "b": [0.5], "a": [0]})), [[0, 15, 200]])
+    low, high = pd.Series({"a": 0, "b": 10}), {"b": 20, "a": 1}
+    assert_array_equal(ef.scale(form({"b": [0.5], "a": [1]}), low, high), [[15, 1]])
+    with pytest.raises(ValueError, match=r"needs each of \['c'\]"):
+        SPACE.from_unit(form({"a": [0], "b": [0], "C": [0]}))
+
+
+def test_labels_of_no_factor_leave_the_columns_in_their_order():
+    assert_array_equal(
+        SPACE.from_unit(pd.DataFrame([[0, 0, 1]], columns=list("uvw"))), [[0, 10, 200]]
+    )
+
+
+def test_a_mixture_matches_its_bounds_and_old_runs():
+    low, high = pd.Series({"oil": 0.6, "wax": 0.0}), pd.Series({"wax": 0.3, "oil": 1.0})
+    old = pd.DataFrame({"wax": [0.1], "oil": [0.9]})
+    blends = ef.mixture(5, 2, low=low, high=high, existing=old, rng=0)
+    assert_array_equal(blends[0], [0.9, 0.1])
+    assert blends[:, 1].max() <= 0.3
+
+
+def test_labelled_weights_follow_their_values():
+    factor = ef.Categorical(["x", "y"], weights=pd.Series(list("yyyx")).value_counts())
+    assert factor.weights == (1, 3)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame({"a": [0, 1], "b": [10, 20]}),
+        pd.DataFrame({"a": [1, 0], "b": [20, 10]}, index=["max", "min"]),
+        pd.DataFrame({"High": [1, 20], "Low": [0, 10]}, index=["a", "b"]),
+        pd.DataFrame([[0, 1], [10, 20]], index=["a", "b"]),
+        pd.Series({"a": (0, 1), "b": (10, 20)}),
+    ],
+)
+def test_a_table_of_bounds_is_read_the_way_its_labels_say(table):
+    assert ef.Space(table).factors == {"a": ef.Uniform(0, 1), "b": ef.Uniform(10, 20)}
+
+
+def test_a_table_of_bounds_that_could_be_either_way_round_is_refused():
+    with pytest.raises(ValueError, match="unclear which are the factors"):
+        ef.Space(pd.DataFrame([[0, 1], [2, 3]], index=["p", "q"], columns=["a", "b"]))
+
+
+def test_a_mean_given_for_the_mean_of_the_logarithm_is_corrected():
+    with pytest.raises(ValueError, match=r"mu=6\.90651 and sigma=0\.0499688"):
+        ef.LogNormal(1000, 50)
+    meant = stats.lognorm(0.0499688, scale=np.exp(6.90651))
+    assert_allclose([meant.mean(), meant.std()], [1000, 50], rtol=1e-5)
+    with pytest.warns(UserWarning, match="belong to the logarithm"):
+        ef.LogNormal(100, 15)
+
+
+def test_the_face_of_the_cube_through_an_open_end_is_warned_of():
+    with pytest.warns(UserWarning, match="row 0 is 0 for 'x'.*-37.5"):
+        ef.Space({"x": ef.Normal(0, 1)}).from_unit(ef.sobol(4, 1, scramble=False))
+
+
+def test_a_shifted_discrete_distribution_keeps_every_level():
+    runs = ef.design({"x": stats.randint(0, 5, loc=0.1)}, 10, rng=0)
+    assert_allclose(np.sort(runs["x"]), np.arange(10) // 2 + 0.1)
+
+
+def test_placement_moves_the_runs_within_their_intervals():
+    factors = {"x": (0, 8), "k": ef.Integer(1, 5)}
+    edges, random = (ef.design(factors, 5, placement=p, rng=0) for p in ("edges", "random"))
+    assert sorted(edges["x"]) == [0, 2, 4, 6, 8]
+    assert sorted(edges["k"]) == sorted(random["k"]) == [1, 2, 3, 4, 5]
+    assert ef.metrics.is_latin(random.unit)
+    assert np.ptp(random["x"] % 1.6) > 0.1
+    with pytest.raises(ValueError, match="'x' lacks one"):
+        ef.design({"x": ef.Normal(0, 1)}, 5, placement="edges")
+
+
+def test_two_categories_are_coded_as_minus_and_plus_one():
+    space = ef.Space({"kind": ef.Categorical(["old", "new"])})
+    assert_array_equal(space.from_coded([[1], [-1]]), [[1], [0]])
+    assert_array_equal(space.to_coded({"kind": ["new", "old"]}), [[1], [-1]])
+    with pytest.raises(ValueError, match="not 0"):
+        space.from_coded([[0]])
