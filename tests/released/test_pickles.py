@@ -48,7 +48,6 @@ def test_an_object_can_be_stored_again(name):
 
 
 def test_classes_and_functions_are_todays():
-    importlib.import_module("evenfill.plot")
     for path, value in load("names").items():
         module, name = path.split(":")
         assert value is getattr(importlib.import_module(module), name), path
