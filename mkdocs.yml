@@ -23,15 +23,16 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
+          paths: [python]
           options:
-            # Names load on first use, and the search keywords are added to docstrings at import.
-            force_inspection: true
             extensions: [scripts/site_docstrings.py]
             docstring_style: numpy
             docstring_section_style: list
             docstring_options: { warn_unknown_params: false, warn_missing_types: false }
             filters: ["!^_"]
+            merge_init_into_class: true
             heading_level: 3
             show_bases: false
             show_root_toc_entry: false
+            show_overloads: false
             show_source: false

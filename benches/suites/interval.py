@@ -9,7 +9,7 @@ import numpy as np
 
 import evenfill as ef
 from harness import Options, Table, at_least
-from responses import FURTHER, RESPONSES, Response
+from responses import ANY_SIZE, FURTHER, RESPONSES, Response, of
 
 DESIGNS: dict[str, Callable[..., np.ndarray]] = {
     "the default": ef.optimal_lhs,
@@ -42,19 +42,20 @@ def measure(
 
 
 def run(options: Options) -> list[Table]:
-    seeds = 2 if options.quick else 40
-    responses = RESPONSES[:3] if options.quick else [*RESPONSES, *FURTHER]
+    small, large = [*RESPONSES, *FURTHER], [of(formula, 10) for formula in ANY_SIZE]
+    sizes = [(small, 6, 20), (small, 10, 20), (small, 20, 10), (large, 50, 10)]
     table = Table(
         "Coverage of the mean's 95% interval",
-        f"{len(responses)} responses, {seeds} seeds each. The width is the stated standard error "
-        "over the root mean square error, as a geometric mean.",
-        ["design", "runs per factor", "coverage", "on the worst response", "which is", "width"],
+        "The width is the stated standard error over the root mean square error, as a geometric "
+        "mean over the responses.",
+        ["design", "runs per factor", "responses", "seeds", "coverage", "worst", "at", "width"],
     )
     for name, make in DESIGNS.items():
-        for per_factor in (6, 10, 20):
+        for responses, per_factor, seeds in [(small[:3], 6, 2)] if options.quick else sizes:
             coverage, width = measure(make, responses, per_factor, seeds)
             shares = [float(coverage.mean()), float(coverage.min())]
             cells = [at_least(s, 0.95, ".3f") for s in shares] if make is ef.optimal_lhs else shares
             worst = responses[coverage.argmin()].name if coverage.min() < 1 else None
-            table.add(name, per_factor, *cells, worst, float(np.exp(np.log(width).mean())))
+            typical = float(np.exp(np.log(width).mean()))
+            table.add(name, per_factor, len(responses), seeds, *cells, worst, typical)
     return [table]
