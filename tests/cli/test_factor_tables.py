@@ -112,6 +112,7 @@ def test_a_list_may_be_written_as_in_a_program(evenfill, cell, factor):
         ("name,low,high,values,when\nc,,,A|B\nx,0,1,,c=Z\n", "row 3: 'x' is for 'c' = 'Z'"),
         ("name,low,high,values,when\nc,,,A|B\nx,0,1,,d=A\n", "row 3: when has 'd'"),
         ("name,low,high,values,when\nc,,,A|B\nx,0,1,,c is A\n", "write it as factor=value"),
+        ("name,low,high,when\nx,0,1\ny,0,1,x=1\n", "row 3: factor 'y': when names 'x'"),
         ("name,values,when\nc,A|B,d=A\nd,A|B,c=A\n", "factors.csv"),
     ],
 )

@@ -20,6 +20,7 @@ EXTEND = "design factors.csv -n 2 --seed 0 --existing runs.csv"
         "design factors.csv -n 3",
         "screen factors.csv",
         EXTEND,
+        "select runs.csv -n 1 --ignore f",
     ],
 )
 @pytest.mark.parametrize(

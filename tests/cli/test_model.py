@@ -75,6 +75,11 @@ def test_suggest_adds_the_runs_of_the_library_around_failed_and_pending_ones(eve
     assert grown[len(old) :].split() == spelled
 
 
+def test_suggested_runs_meet_the_constraints(evenfill, study):
+    outcome = evenfill(SUGGEST + " --constraint 'a + b = 0.5'", runs=text(*study), f=FACTORS)
+    assert (outcome.column("a") + outcome.column("b"))[24:] == pytest.approx([0.5] * 3)
+
+
 def test_runs_outside_a_narrowed_range_still_teach_the_model(evenfill, study):
     outcome = evenfill(SUGGEST, runs=text(*study), f=FACTORS.replace("a,0,1", "a,0,0.5"))
     assert re.search(r"warning: runs\.csv, row \d+: 12 of 24 runs", outcome.err)

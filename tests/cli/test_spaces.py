@@ -1,10 +1,14 @@
 """Constraints, correlations, steps, conditions and candidates."""
 
+import itertools
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.spatial.distance import cdist, pdist
 
 import evenfill as ef
 from evenfill._cli.constraints import parse_constraint
@@ -42,6 +46,71 @@ def matrix(outcome, names):
     return np.column_stack([outcome.column(name) for name in names])
 
 
+def test_a_small_corner_is_filled(evenfill):
+    names, factors = table(10, "0,1")
+    assert (
+        matrix(grown(evenfill, factors, "+".join(names) + " <= 1"), names).sum(1).max() <= 1 + 1e-9
+    )
+
+
+@pytest.mark.parametrize(("sign", "gap"), [("<=", 0), ("<", 1)])
+def test_integers_rise(evenfill, sign, gap):
+    names, factors = table(10, "200,8000,integer", "low,high,type")
+    assert np.diff(matrix(grown(evenfill, factors, sign.join(names)), names)).min() >= gap
+
+
+def test_totals_are_exact(evenfill):
+    factors = "name,low,high\nfree,0,1\na,200,450\nb,50,450\nc,0,450\nd,0,10\ne,0,10\n"
+    outcome = grown(evenfill, factors, "a + b + c = 450", "d == 10 - e")
+    assert matrix(outcome, "abc").sum(1) == pytest.approx(450, rel=1e-9)
+    assert matrix(outcome, "de").sum(1) == pytest.approx(10, rel=1e-9)
+    assert sorted((outcome.column("free")[:12] * 12).astype(int)) == list(range(12))
+
+
+def test_shares_stay_on_their_grid(evenfill):
+    names, factors = table(9, "0,1,0.05", "low,high,step")
+    outcome = grown(evenfill, factors, "+".join(names) + " = 1")
+    assert {cell for row in outcome.rows for cell in row.values()} <= {
+        str(k / 20) for k in range(21)
+    }
+    assert set((matrix(outcome, names) * 20).round().sum(1)) == {20}
+
+
+def test_at_most_two_shares_cover_every_edge(evenfill):
+    names, factors = table(4, "0,1")
+    x = matrix(
+        grown(evenfill, factors, "+".join(names) + "=1", "at most 2 of " + ", ".join(names)), names
+    )
+    used = {tuple(np.flatnonzero(run)) for run in x}
+    assert {edge for edge in used if len(edge) > 1} == set(itertools.combinations(range(4), 2))
+    assert x.sum(1) == pytest.approx(1)
+
+
+def test_few_of_many_factors_are_used_in_a_run_and_all_in_turn(evenfill):
+    names, factors = table(50, "0,1")
+    used = matrix(grown(evenfill, factors, "at most 5 of " + ",".join(names)), names) != 0
+    assert used.sum(axis=1).max() <= 5
+    assert used.any(axis=0).all()
+
+
+def test_inactive_cells_are_empty_and_are_read_back(evenfill):
+    outcome = grown(evenfill, LEARNER)
+    filled = Counter(" ".join(name for name in row if row[name]) for row in outcome.rows)
+    assert set(filled) == {
+        "learner",
+        "learner depth",
+        "learner cost kernel",
+        "learner cost kernel width",
+    }
+    assert all(row["depth"].isdecimal() for row in outcome.rows if row["learner"] == "tree")
+    as_r = "".join(
+        ",".join(cell or "NA" for cell in line.split(",")) + "\n" for line in outcome.out.split()
+    )
+    score = "score runs.csv --factors factors.csv"
+    assert evenfill(score, runs=as_r) == evenfill(score, runs=outcome.out)
+    assert evenfill(score).status == 0
+
+
 @pytest.mark.parametrize("cell", ["0|3..5", "0 | 3 to 5", "0|3-5"])
 def test_a_factor_is_zero_or_in_a_range(evenfill, cell):
     x = grown(
@@ -60,6 +129,12 @@ def test_runs_outside_a_narrowed_range_are_kept_and_counted_even_when_quiet(even
     assert outcome.err.count("\n") == 1
     new = outcome.column("a")[20:]
     assert new.min() < 0.6 and 2.4 < new.max() <= 3
+
+
+def test_a_constraint_holds_with_the_factors_that_do_not_vary(evenfill):
+    outcome = evenfill(DESIGN.format(6) + " --vary a,b --constraint 'a + b + c = 8'", factors=ABC)
+    assert set(outcome.column("c")) == {5}
+    assert matrix(outcome, "ab").sum(1) == pytest.approx(3)
 
 
 NAMES = {name: ef.Uniform(0, 1) for name in ["a", "b", "wall thickness", "a-b", "T (K)"]}
@@ -107,6 +182,13 @@ def test_a_bad_constraint_is_refused_with_its_cause(evenfill, text, message):
     assert message in evenfill(DESIGN.format(3) + f" --constraint '{text}'", factors=ABC).refusal
 
 
+def test_constraints_that_contradict_each_other_are_quoted(evenfill):
+    texts = ["1 <= c <= 9", "a + b <= 3", "a >= b + 4"]
+    line = DESIGN.format(3) + "".join(f" --constraint '{text}'" for text in texts)
+    refusal = evenfill(line, factors=ABC).refusal
+    assert [text in refusal for text in texts] == [False, True, True]
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -140,3 +222,25 @@ def test_correlations_are_read_by_name(evenfill, text):
 def test_a_bad_correlation_is_refused_with_its_cause(evenfill, text, message):
     line = DESIGN.format(5) + " --correlation r.csv"
     assert message in evenfill(line, factors=ABC, r=text).refusal
+
+
+def test_select_writes_well_spread_rows_as_they_were(evenfill):
+    x = (np.random.default_rng(0).random((200, 2)) ** 3).round(4)
+    lines = [f"S{k},{a:.4f},{b:.4f},{'AB'[k % 10 == 0]}" for k, (a, b) in enumerate(x)]
+    text = "\n".join(["sample,a,b,kind", *lines])
+    first = evenfill("select c.csv -n 10 --seed 0", c=text)
+    assert "not taken as factors: 'sample'" in first.err
+    assert set(first.out.split()[1:]) < set(lines)
+    columns = {"a": x[:, 0], "b": x[:, 1], "kind": [line[-1] for line in lines]}
+    assert [row["sample"] for row in first.rows] == [
+        f"S{k}" for k in sorted(ef.select(columns, 10, rng=0))
+    ]
+
+    old = evenfill("select c.csv -n 6 --seed 0 --ignore kind")
+    done = "y,B,a\n" + "".join(f"1,{row['b']},{row['a']}\n" for row in old.rows)
+    new = matrix(
+        evenfill("select c.csv -n 4 --ignore kind --seed 0 --existing d.csv", d=done), "ab"
+    )
+    assert len(new) == 4
+    assert min(cdist(new, matrix(old, "ab")).min(), pdist(new).min()) > 0.2
+    assert "no column is named 'kind'" in evenfill("select c.csv -n 4 --existing d.csv").refusal

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import evenfill as ef
 from evenfill import _args
-from evenfill._cli import analyze, generate, model, score
+from evenfill._cli import analyze, generate, model, score, select
 from evenfill._cli.files import Files
 from evenfill._search.criteria import BY_NAME
 
@@ -58,7 +58,7 @@ def parser() -> argparse.ArgumentParser:
     paths = ("factors", "runs", "candidates", "correlation", "output", "plot")
     top.set_defaults(**dict.fromkeys(paths), decimal=None, encoding=None, extends=False)
     commands = top.add_subparsers(
-        title="commands", metavar="{lhs,design,screen,suggest,analyze,score}", required=True
+        title="commands", metavar="{lhs,design,select,screen,suggest,analyze,score}", required=True
     )
 
     def command(
@@ -77,6 +77,7 @@ def parser() -> argparse.ArgumentParser:
 
     _lhs(command(generate.lhs, "make an optimal Latin hypercube in the unit cube"))
     _design(command(generate.design, "make well-spread runs in the factors' own units"))
+    _select(command(select.select, "choose well-spread runs from a table of candidates"))
     _screen(command(generate.screen, "make about 2d + 1 runs that show which of d factors matter"))
     _suggest(command(model.suggest, "add the runs that teach most about a response"))
     _analyze(command(analyze.analyze, "rank the factors, and describe a response"))
@@ -101,6 +102,17 @@ def _design(sub: argparse.ArgumentParser) -> None:
     _output(sub)
     _search(sub, ef.design)
     _reading(sub)
+
+
+def _select(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("candidates", metavar="CANDIDATES", help="a table with a row per candidate")
+    _count(sub)
+    _existing(sub, "keep away from these runs too; they are not written again")
+    _names(sub, "--ignore", "columns that are not to count in the distance")
+    _output(sub)
+    _search(sub, ef.select)
+    _reading(sub)
+    sub.epilog = None
 
 
 def _screen(sub: argparse.ArgumentParser) -> None:

@@ -74,10 +74,7 @@ def read_factors(files: Files, path: str) -> Factors:
         factors.rows[name] = row
         factors.by_name[name] = _factor(found, row, name)
     _refuse_total(factors)
-    for name, row in factors.rows.items():
-        if "when" in found.given(row):
-            when = _conditions(factors, name, found.text(row, "when"))
-            factors.by_name[name] = ef.Conditional(factors.by_name[name], when=when)
+    _add_conditions(found, factors)
     return factors
 
 
@@ -154,11 +151,10 @@ def _value(found: FactorTable, row: Record, kind: str, column: str) -> Any:
 
     if column not in LISTS:
         return number(found.text(row, column))
-    if (kind, column) == ("oneof", "values"):
-        options = [option.strip() for option in found.text(row, column).split("|")]
-        ranges = {option: lists.range_ends(option) for option in options if option}
-        return [tuple(map(number, ends)) if ends else number(o) for o, ends in ranges.items()]
     items = _items(found, row, column)
+    if (kind, column) == ("oneof", "values"):
+        ranges = zip(items, map(lists.range_ends, items), strict=True)
+        return [tuple(map(number, ends)) if ends else number(item) for item, ends in ranges]
     if (kind, column) == ("categorical", "values"):
         return [lists.label(item) for item in items]
     numbers = list(map(number, items))
@@ -203,12 +199,24 @@ def _cell_error(found: FactorTable, row: Record, column: str, way: str) -> Table
     return found.table.error(row, f"{label} is {show(found.text(row, column))}; {way}")
 
 
+def _add_conditions(found: FactorTable, factors: Factors) -> None:
+    conditional = [name for name, row in factors.rows.items() if "when" in found.given(row)]
+    for name in conditional:
+        when = _conditions(factors, name, found.text(factors.rows[name], "when"))
+        factors.by_name[name] = ef.Conditional(factors.by_name[name], when=when)
+    try:
+        ef.Space(factors.by_name)
+    except (TypeError, ValueError) as error:  # conditions that do not fit together
+        blamed = (name for name in conditional if str(error).startswith(f"factor {name!r}"))
+        raise factors.table.error(next(map(factors.rows.get, blamed), None), str(error)) from None
+
+
 def _conditions(factors: Factors, name: str, text: str) -> dict[str, list[Any]]:
     """What a cell such as "heating=ramp|pulse & layers=2" asks of other factors."""
     when: dict[str, list[Any]] = {}
     for condition in _NEXT_CONDITION.split(text):
         match = re.fullmatch(r"([^=<>!]+)==?([^=]+)", condition)
-        if not match:
+        if not match or not match[2].strip("| "):
             raise factors.error(name, f"has when {show(text)}; write it as factor=value|value")
         try:
             (parent,) = names.chosen("when", [match[1]], factors.by_name)

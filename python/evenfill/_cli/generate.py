@@ -44,7 +44,7 @@ def design(options: argparse.Namespace, files: Files) -> None:
         if options.vary:
             runs = space.complete(runs)
     if table is None:
-        files.write({name: runs[name] for name in runs.names})
+        files.write(runs.to_columns())
     else:
         add_runs(files, table, runs)
 
@@ -67,7 +67,7 @@ def screen(options: argparse.Namespace, files: Files) -> None:
         for name, column in zip(order, coded.T, strict=True)
     ]
     runs = ef.Space(factors.by_name).complete(np.column_stack(values), order)
-    files.write({name: runs[name] for name in runs.names})
+    files.write(runs.to_columns())
 
 
 def search_options(options: argparse.Namespace) -> dict[str, Any]:

@@ -80,7 +80,8 @@ def located_error(table: Table, rows: list[Record], error: ValueError) -> TableE
     """An error of the library about these rows, with the place in the file in front."""
     message = str(error)
     if place := _ROW.search(message):
-        return table.error(rows[int(place[1])], message.replace(place[0], ""))
+        cause = re.sub("^(existing|runs) has", "the run has", message.replace(place[0], ""))
+        return table.error(rows[int(place[1])], cause)
     return table.error(None, message)
 
 
@@ -234,7 +235,7 @@ def numbers_runs(table: Table, column: int) -> bool:
     if not _RUN_NUMBER.fullmatch(names.key(table.names[column])):
         return False
     texts = table.texts(column)
-    return all(map(numerals.is_count, texts)) and len(set(texts)) == len(texts) > 0
+    return all(map(numerals.is_count, texts)) and len(set(texts)) == len(texts)
 
 
 def check_addition(files: Files, table: Table, factors: Iterable[str]) -> None:
@@ -245,7 +246,8 @@ def check_addition(files: Files, table: Table, factors: Iterable[str]) -> None:
 
 def add_runs(files: Files, table: Table, runs: ef.Design) -> None:
     """Writes the table and then `runs`."""
-    placed = {column: runs[name] for name, column in factor_columns(table, runs.names).items()}
+    new = runs.to_columns()
+    placed = {column: new[name] for name, column in factor_columns(table, new).items()}
     files.write_extended(table, _identifiers(table, len(runs)) | placed)
 
 
@@ -253,8 +255,8 @@ def _identifiers(table: Table, count: int) -> dict[int, Any]:
     """For so many new runs: the next run numbers, and the interface in Dakota's table."""
     new: dict[int, Any] = {}
     for column, name in enumerate(table.names):
-        if numbers_runs(table, column):
-            new[column] = np.arange(count) + max(map(int, table.texts(column))) + 1
+        if numbers_runs(table, column) and (name or table.rows):
+            new[column] = np.arange(count) + max(map(int, table.texts(column)), default=0) + 1
         elif name == "interface" and table.names[0] == "%eval_id" and table.rows:
             new[column] = [table.text(table.rows[-1], column)] * count
     return new

@@ -19,10 +19,6 @@ def described_space(
     options: argparse.Namespace, files: Files, factors: Factors
 ) -> Iterator[ef.Space]:
     """Within the block, an error names a constraint by its text and not by its position."""
-    try:
-        ef.Space(factors.by_name)
-    except (TypeError, ValueError) as error:  # conditions that do not fit together
-        raise factors.table.error(None, str(error)) from None
     correlation = None
     if options.correlation is not None:
         correlation = read_correlation(files, options.correlation, factors.by_name)

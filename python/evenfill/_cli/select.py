@@ -1,0 +1,64 @@
+"""The command that chooses runs from a table of candidates."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+import numpy as np
+
+import evenfill as ef
+from evenfill._cli import runs
+from evenfill._cli.files import Files
+from evenfill._cli.generate import search_options
+from evenfill._cli.lists import label_finder
+from evenfill._table import numerals
+from evenfill._table.table import Table
+
+
+def select(options: argparse.Namespace, files: Files) -> None:
+    table = runs.read_some_runs(files, options.candidates, {})
+    ignored = runs.ignored_columns(table, options.ignore)
+    found = [k for k in range(len(table.names)) if k not in ignored and _describes_runs(table, k)]
+    if not found:
+        raise table.error(None, "no column holds numbers, or labels that repeat")
+    columns = runs.taken_as_factors(table, found)
+    labels = {name: _labels(table, column) for name, column in columns.items()}
+    candidates = {name: _column(table, column, labels[name]) for name, column in columns.items()}
+    existing = None
+    if options.runs is not None:
+        old = runs.read_runs(files, options.runs, {}, columns)
+        placed = runs.factor_columns(old, columns)
+        existing = {name: _column(old, column, labels[name]) for name, column in placed.items()}
+    files.check_output([], table)
+    with runs.rows_named(table):
+        rows = ef.select(candidates, options.n, existing=existing, **search_options(options))
+    files.write_rows(table, [table.rows[row] for row in sorted(rows.tolist())])
+
+
+def _describes_runs(table: Table, column: int) -> bool:
+    """Not so a column that only tells the runs apart: their numbers, or a name for each."""
+    texts = [text for text in table.texts(column) if not runs.is_missing(text)]
+    if not table.names[column] or not texts or runs.numbers_runs(table, column):
+        return False
+    if column == 0 and len(table.names) > 1 and numerals.counts_rows(texts):
+        return False
+    return not _labels(table, column) or len(set(texts)) < len(texts)
+
+
+def _labels(table: Table, column: int) -> list[str]:
+    """The categories of a column; none if it holds mostly numbers."""
+    texts = table.texts(column)
+    known = [text for text in texts if not runs.is_missing(text)]
+    numeric = 2 * sum(map(numerals.is_number, known)) > len(known)
+    return [] if numeric else list(dict.fromkeys(filter(None, texts)))
+
+
+def _column(table: Table, column: int, labels: list[str]) -> Any:
+    texts = table.texts(column)
+    if labels:
+        find = label_finder(labels)
+        known = [text or None if (k := find(text)) is None else labels[k] for text in texts]
+        return np.array(known, dtype=object)
+    cells = zip(table.rows, texts, strict=True)
+    return np.array([np.nan if runs.is_missing(t) else table.number(r, column) for r, t in cells])
