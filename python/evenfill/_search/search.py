@@ -37,7 +37,7 @@ class Search:
     def __init__(
         self,
         *,
-        criterion: str | Criterion = "allround",
+        criterion: str | Criterion = "representative",
         method: str = "auto",
         effort: float | None = None,
         exchanges: int | None = None,

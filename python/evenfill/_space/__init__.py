@@ -1,6 +1,5 @@
 """Many factors: the space, its constraints and its correlations."""
 
-from evenfill._space import old_pickles as old_pickles
 from evenfill._space.linear import AtMost, Linear, Ordered
 from evenfill._space.scaling import scale
 from evenfill._space.space import Space

@@ -138,8 +138,9 @@ class Copula:
     def mix(self, scores: Floats) -> Floats:
         """Correlated normal scores from independent ones."""
         mixed = np.zeros(scores.shape)
-        for i, j in np.argwhere(self._lower):
-            mixed[i] += self._lower[i, j] * scores[j]
+        for column, own in zip(self._lower.T, scores, strict=True):
+            rows = np.flatnonzero(column)
+            mixed[rows] += column[rows, None] * own
         return mixed[self.leaders] * self.signs[:, None]
 
     def unmix(self, scores: Floats) -> Floats:
