@@ -41,6 +41,16 @@ def test_any_runs_give_indices_and_a_mean(evenfill, study, option):
     assert Path("i.csv").read_text() == indices.out
 
 
+def test_a_label_in_another_case_is_the_same_category_and_run_numbers_are_no_factor(
+    evenfill, study
+):
+    clean = text(*study)
+    untidy = re.sub(r"(?m)^(\d+),", r"\1.0,", clean[::-1].replace(",B,", ",b,", 1)[::-1])
+    outcome = evenfill(ANALYZE, runs=untidy)
+    assert outcome.out == evenfill(ANALYZE, runs=clean).out
+    assert "'b' counts as 'B' in 'c'" in outcome.err
+
+
 def test_a_poor_fit_says_so_wherever_its_numbers_go(evenfill, study):
     runs, y = study[0], np.random.default_rng(0).normal(size=24)
     (doubt, *_) = ef.fit(runs, y, space=ef.Space(SPACE)).notes

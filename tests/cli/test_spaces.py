@@ -230,6 +230,7 @@ def test_select_writes_well_spread_rows_as_they_were(evenfill):
     text = "\n".join(["sample,a,b,kind", *lines])
     first = evenfill("select c.csv -n 10 --seed 0", c=text)
     assert "not taken as factors: 'sample'" in first.err
+    assert "'kind' has 2" in first.err
     assert set(first.out.split()[1:]) < set(lines)
     columns = {"a": x[:, 0], "b": x[:, 1], "kind": [line[-1] for line in lines]}
     assert [row["sample"] for row in first.rows] == [

@@ -56,6 +56,7 @@ SAVED = {
     "comment at the end": CLEAN.replace("30", "30 # again, later"),
     "comment after blanks": CLEAN.replace(",", " ").replace("30", "30 # again, later"),
     "units": CLEAN.replace("größe,load", "größe [mm],load (N)"),
+    "row of units": CLEAN.replace("load\n", "load\n[mm],-\n"),
     "joined files": CLEAN.replace("\n2", "\n\ufeffgröße,load\n2"),
     "rule": CLEAN.replace("load\n", "load\n---,---\n"),
     "thousands": GERMAN.replace("1200", "1.200,00"),

@@ -11,6 +11,7 @@ import numpy as np
 
 import evenfill as ef
 from evenfill._cli import model, picture, runs, screening
+from evenfill._cli.distributions import REMARKS
 from evenfill._cli.factors import Factors, read_factors
 from evenfill._cli.files import Files, stdout
 from evenfill._cli.responses import Response, read_response, response_columns
@@ -170,12 +171,12 @@ def _observed_factors(
         if column in numeric and np.ptp(values := table.numbers(column)):
             factors[column] = ef.Uniform(values.min(), values.max())
         elif (
-            name
+            names.key(name) not in ("", *REMARKS)
             and column not in skipped
             and 1 < len(labels) <= len(texts) / 2
             and all(label and not numerals.is_number(label) for label in labels)
         ):
-            factors[column] = ef.Categorical(labels)
+            factors[column] = ef.Categorical(runs.labels_in(table, column))
     if not factors:
         raise table.error(None, "no column could be taken as a factor; name them with --factors")
     taken = runs.taken_as_factors(table, list(factors), outputs)

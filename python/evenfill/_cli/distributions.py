@@ -152,5 +152,15 @@ ON_DEMAND = ("rate", "loc", "alpha", "beta")
 
 LISTS = ("values", "weights", "edges")
 
-REMARKS = ("unit", "units", "note", "notes", "comment", "comments", "description")
+REMARKS = (
+    "unit",
+    "units",
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "description",
+)
 """Columns that are plainly for people, and are passed over without a word."""

@@ -234,8 +234,23 @@ def numbers_runs(table: Table, column: int) -> bool:
     """Whether a column has a name such as "run" or none, and a different number for each run."""
     if not _RUN_NUMBER.fullmatch(names.key(table.names[column])):
         return False
-    texts = table.texts(column)
+    texts = _whole(table, column)
     return all(map(numerals.is_count, texts)) and len(set(texts)) == len(texts)
+
+
+def _whole(table: Table, column: int) -> list[str]:
+    """A column's cells without the .0 that a data frame of floats gives whole numbers."""
+    return [re.sub(r"[.,]0$", "", text) for text in table.texts(column)]
+
+
+def labels_in(table: Table, column: int) -> list[str]:
+    """A column's categories. Spellings that differ only as names may are one, with a note."""
+    spellings = list(dict.fromkeys(filter(None, table.texts(column))))
+    labels: dict[str, str] = {}
+    for text in spellings:
+        if (first := labels.setdefault(names.key(text), text)) != text:
+            table.note(None, f"{show(text)} counts as {show(first)} in {table.label(column)}")
+    return list(labels.values())
 
 
 def check_addition(files: Files, table: Table, factors: Iterable[str]) -> None:
@@ -256,7 +271,7 @@ def _identifiers(table: Table, count: int) -> dict[int, Any]:
     new: dict[int, Any] = {}
     for column, name in enumerate(table.names):
         if numbers_runs(table, column) and (name or table.rows):
-            new[column] = np.arange(count) + max(map(int, table.texts(column)), default=0) + 1
+            new[column] = np.arange(count) + max(map(int, _whole(table, column)), default=0) + 1
         elif name == "interface" and table.names[0] == "%eval_id" and table.rows:
             new[column] = [table.text(table.rows[-1], column)] * count
     return new

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 from typing import Any
 
 import numpy as np
 
 import evenfill as ef
+from evenfill._args import show
 from evenfill._cli import runs
+from evenfill._cli.distributions import REMARKS
 from evenfill._cli.files import Files
 from evenfill._cli.generate import search_options
 from evenfill._cli.lists import label_finder
-from evenfill._table import numerals
+from evenfill._table import names, numerals
 from evenfill._table.table import Table
 
 
@@ -24,6 +27,9 @@ def select(options: argparse.Namespace, files: Files) -> None:
         raise table.error(None, "no column holds numbers, or labels that repeat")
     columns = runs.taken_as_factors(table, found)
     labels = {name: _labels(table, column) for name, column in columns.items()}
+    counted = (f"{show(name)} has {len(own)}" for name, own in labels.items() if own)
+    if categories := ", ".join(itertools.islice(counted, 8)):
+        table.note(None, f"labels count as categories, of which {categories}")
     candidates = {name: _column(table, column, labels[name]) for name, column in columns.items()}
     existing = None
     if options.runs is not None:
@@ -37,21 +43,27 @@ def select(options: argparse.Namespace, files: Files) -> None:
 
 
 def _describes_runs(table: Table, column: int) -> bool:
-    """Not so a column that only tells the runs apart: their numbers, or a name for each."""
+    """Not so remarks, or a column that only tells the runs apart by a number or a name."""
     texts = [text for text in table.texts(column) if not runs.is_missing(text)]
-    if not table.names[column] or not texts or runs.numbers_runs(table, column):
+    if (
+        names.key(table.names[column]) in ("", *REMARKS)
+        or not texts
+        or runs.numbers_runs(table, column)
+    ):
         return False
     if column == 0 and len(table.names) > 1 and numerals.counts_rows(texts):
         return False
-    return not _labels(table, column) or len(set(texts)) < len(texts)
+    return len(set(texts)) < len(texts) or _are_numbers(texts)
 
 
 def _labels(table: Table, column: int) -> list[str]:
     """The categories of a column; none if it holds mostly numbers."""
-    texts = table.texts(column)
-    known = [text for text in texts if not runs.is_missing(text)]
-    numeric = 2 * sum(map(numerals.is_number, known)) > len(known)
-    return [] if numeric else list(dict.fromkeys(filter(None, texts)))
+    texts = [text for text in table.texts(column) if not runs.is_missing(text)]
+    return [] if _are_numbers(texts) else runs.labels_in(table, column)
+
+
+def _are_numbers(texts: list[str]) -> bool:
+    return 2 * sum(map(numerals.is_number, texts)) > len(texts)
 
 
 def _column(table: Table, column: int, labels: list[str]) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import re
 from collections.abc import Iterator, Set
 from typing import NamedTuple
@@ -101,6 +102,14 @@ def is_rule(cells: list[str]) -> bool:
     return "---" in joined and not joined.strip("-:+ ")
 
 
+def is_units(row: Record, below: Record) -> bool:
+    """Whether a row holds only units, such as (mm), [N] or -, above the numbers `below`."""
+    filled = {k: cell.strip() for k, cell in enumerate(row.cells) if cell.strip()}
+    if not all(re.fullmatch(r"-|\(\D.*\)|\[\D.*\]", cell) for cell in filled.values()):
+        return False
+    return any(k < len(below.cells) and is_number(below.cells[k]) for k in filled)
+
+
 def has_row_labels(source: Source, delimiter: str, header: Record, rows: list[Record]) -> bool:
     """Whether each row starts with a label that the header has no cell for, as R and pandas write.
 
@@ -120,7 +129,12 @@ def has_row_labels(source: Source, delimiter: str, header: Record, rows: list[Re
 
 
 def _layout(source: Source, delimiter: str, expected: Set[str]) -> Layout:
-    records = sample(source, delimiter)
+    top = sample(source, delimiter)
+    records = (
+        top[:1]
+        + [row for row, below in itertools.pairwise(top[1:]) if not is_units(row, below)]
+        + top[1:][-1:]
+    )
     rows = [_measure(record, expected) for record in records]
     if not rows:
         return Layout((0, 0.0, 0), delimiter, 1)

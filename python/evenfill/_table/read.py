@@ -14,6 +14,7 @@ from evenfill._table.layout import (
     find_layout,
     has_row_labels,
     is_rule,
+    is_units,
     without_comment_marks,
 )
 from evenfill._table.names import key
@@ -56,6 +57,8 @@ def read_table(
             located(source.name, header.number, "taken as the header; the rows above are not used")
         )
     rows = [row for row in records[index + 1 :] if not _is_decoration(row, header)]
+    if len(rows) > 1 and is_units(rows[0], rows[1]):
+        del rows[0]
     if has_row_labels(source, layout.delimiter, header, rows):
         header = Record(header.number, ["", *header.cells])
     if b"#" in source.data:
