@@ -1,6 +1,7 @@
 """Measures of a design. Smaller is better, except for `min_distance`.
 
-Those over pairs of points take O(n² d) time, on all cores, and O(n d) memory.
+Those over pairs of points take O(n² d) time, on all cores, and O(n d) memory. In few dimensions
+`min_distance` and `phi_p` pass over the far pairs, and take about O(n log n).
 """
 
 from __future__ import annotations
@@ -159,11 +160,18 @@ class Report:
     discrepancy: float
     maxpro: float
     max_correlation: float
+    radial_spread: float | None = None
+    """How the distances from the centre spread, as a share of a uniform sample's.
+
+    It is the standard deviation of the squared distances over ``sqrt(d / 180)``. Near 0, the points
+    lie on one shell. A report from version 0.1.0 has None.
+    """
 
     def __str__(self) -> str:
         lines = []
         for name, value in _dataclasses.asdict(self).items():
-            lines.append(f"{name:<16} {f'{value:.6g}' if isinstance(value, float) else value}")
+            if value is not None:
+                lines.append(f"{name:<16} {f'{value:.6g}' if isinstance(value, float) else value}")
         return "\n".join(lines)
 
 
@@ -179,15 +187,20 @@ def report(points: ArrayLike) -> Report:
     discrepancy      0.062283
     maxpro           4
     max_correlation  1
+    radial_spread    0
     """
     array = _points(points, unit=True)
+    n, d = array.shape
+    distance, phi, squared, product = _core.metrics.report(array, _args.workers(None))
+    radii = ((array - 0.5) ** 2).sum(axis=1)
     return Report(
-        n=array.shape[0],
-        d=array.shape[1],
+        n=n,
+        d=d,
         is_latin=is_latin(array),
-        min_distance=min_distance(array),
-        phi_p=phi_p(array),
-        discrepancy=discrepancy(array),
-        maxpro=maxpro(array),
+        min_distance=distance,
+        phi_p=phi,
+        discrepancy=squared,
+        maxpro=product,
         max_correlation=max_correlation(array),
+        radial_spread=float(radii.std()) / _math.sqrt(d / 180) if n else 0.0,
     )

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
 import evenfill as ef
@@ -163,3 +164,47 @@ def test_a_metric_reads_any_layout_alike(name):
 def test_a_bad_option_is_named(name, argument, value):
     with pytest.raises(ValueError, match=rf"\b{argument}\b"):
         getattr(ef.metrics, name)(uniform(5, 3), **{argument: value})
+
+
+@pytest.mark.parametrize("t", [1, 2])
+@pytest.mark.parametrize(("n", "d"), [(130, 1), (1025, 2), (1500, 3), (2100, 5)])
+@pytest.mark.parametrize("shape", [lambda x: x, lambda x: 1e3 * x**9, lambda x: np.round(x, 3)])
+def test_passing_over_far_pairs_changes_no_value(n, d, t, shape):
+    points = np.unique(shape(uniform(n, d)), axis=0)
+    distances = pdist(points, "minkowski", p=t)
+    least = distances.min()
+    assert ef.metrics.min_distance(points, t=t) == pytest.approx(least, rel=1e-13, abs=0)
+    for p in (2, 12.5, 50):
+        expected = ((least / distances) ** p).sum() ** (1 / p) / least
+        assert ef.metrics.phi_p(points, p=p, t=t) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize(("n", "d"), [(0, 2), (1, 2), (17, 1), (700, 3), (90, 12), (40, 13)])
+@pytest.mark.parametrize("repeats", [0, 1])
+def test_a_report_holds_the_values_of_the_metrics(n, d, repeats):
+    points = np.vstack([uniform(n, d), uniform(n, d)[:repeats]])
+    report = ef.metrics.report(points)
+    for name in ("min_distance", "phi_p", "discrepancy", "maxpro"):
+        assert getattr(report, name) == pytest.approx(getattr(ef.metrics, name)(points), rel=1e-12)
+
+
+def test_the_radial_spread_is_1_for_a_uniform_sample_and_0_on_a_shell():
+    assert ef.metrics.report(uniform(3000, 7)).radial_spread == pytest.approx(1, abs=0.04)
+    assert ef.metrics.report(list(itertools.product([0, 1], repeat=3))).radial_spread == 0
+    assert ef.metrics.report([[0.5], [1]]).radial_spread == pytest.approx(180**0.5 / 8)
+
+
+def test_a_report_can_be_made_without_the_radial_spread():
+    report = ef.metrics.Report(2, 2, True, 0.7, 1.4, 0.06, 4.0, 1.0)
+    assert str(report).splitlines()[-1] == "max_correlation  1"
+
+
+def test_the_metrics_have_the_same_bits_on_any_threads_and_instruction_set(monkeypatch):
+    found = set()
+    for workers, name in enumerate(ef._core.driver.instruction_sets() * 2, 1):
+        monkeypatch.setenv("EVENFILL_SIMD", name)
+        values = [ef.PhiP()._value(uniform(3000, 3), (), workers)]
+        for d in (10, 30):
+            values += ef._core.metrics.report(uniform(500, d), workers)
+        found.add(tuple(values))
+    assert len(found) == 1

@@ -5,7 +5,7 @@
 
 use fearless_simd::{Simd, dispatch, f64x8, prelude::*};
 
-use crate::memory::filled;
+use crate::memory::reserved;
 use crate::simd::{InstructionSet, sum_f64};
 use crate::{Job, Result};
 
@@ -57,9 +57,11 @@ pub fn dot<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
 impl Cholesky {
     /// Factorises a matrix with a unit diagonal; `below(j, out)` writes the rest of column `j`.
     pub fn new(n: usize, floor: f64, job: &Job, below: impl Fn(usize, &mut [f64])) -> Result<Self> {
-        let mut entries = filled(0.0, n.saturating_mul(n))?;
+        let mut entries = reserved(n.saturating_mul(n))?;
         for j in 0..n {
             job.check()?;
+            // Touching all the pages at once would keep a cancellation waiting.
+            entries.resize((j + 1) * n, 0.0);
             let (done, rest) = entries.split_at_mut(j * n);
             let column = &mut rest[j..n];
             column[0] = 1.0;

@@ -73,7 +73,15 @@ fn squared_discrepancy(
     })
 }
 
+/// The smallest distance, phi_50, the squared centred discrepancy and MaxPro.
+#[pyfunction]
+fn report(points: PyReadonlyArray2<'_, f64>, workers: usize) -> PyResult<[f64; 4]> {
+    let seconds = 3e-10 * (points.len() * (points.shape()[0] + 100)) as f64;
+    with_points(&points, &[], workers, seconds, metrics::report)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(report, module)?)?;
     module.add_function(wrap_pyfunction!(score, module)?)?;
     module.add_function(wrap_pyfunction!(squared_discrepancy, module)?)
 }

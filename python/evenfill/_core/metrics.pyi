@@ -2,8 +2,9 @@ from collections.abc import Sequence
 
 from evenfill._types import Floats
 
-__all__ = ["score", "squared_discrepancy"]
+__all__ = ["report", "score", "squared_discrepancy"]
 
+def report(points: Floats, workers: int) -> list[float]: ...
 def score(
     points: Floats,
     criterion: tuple[str, float, float, list[float]],

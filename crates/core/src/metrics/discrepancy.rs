@@ -1,9 +1,9 @@
 //! L2 discrepancies: `prod c - (2/n) sum_i prod f(x_i) + (1/n²) sum_ij prod K(x_i, x_j)`, with the
 //! products over the columns (Hickernell, 1998; Zhou, Fang and Ning, 2013).
 
-use std::ops::Range;
+use fearless_simd::{Simd, prelude::*};
 
-use super::pairs::{Gather, fold, gather, sweep};
+use super::pairs::{Gather, Pairs, Sums, gather};
 use super::{NOMINAL_WEIGHT, Points};
 use crate::memory::{collected, filled};
 use crate::{Job, Result, ensure};
@@ -82,50 +82,74 @@ impl Discrepancy {
 
 /// The kernel less `constant`, summed over pairs. Subtracting first keeps the sum small, and with
 /// it the digits that the three large terms would lose.
-struct Kernels<'a> {
-    points: &'a Points,
+struct Kernels {
     kind: Discrepancy,
     constant: f64,
+    /// The kernel of two equal values of a column without order.
+    equal: f64,
 }
 
-impl Gather for Kernels<'_> {
-    type Total = f64;
+impl Gather<2> for Kernels {
+    type Total = Sums;
 
-    fn empty(&self) -> f64 {
-        0.0
+    /// The parts of [`Discrepancy::kernel`] that depend on one argument.
+    fn numbers(&self, x: f64, nominal: bool) -> [f64; 2] {
+        let own = self.kind.kernel(x, x);
+        match self.kind {
+            _ if nominal => [x, 0.0],
+            // The kernel is 1 across the centre, and on one side that of the point nearer to it.
+            Discrepancy::Centered if x < 0.5 => [own, 1.0],
+            Discrepancy::Centered => [1.0, own],
+            Discrepancy::Star => [own, 0.0],
+            Discrepancy::Unanchored(weight) => [0.5 * weight * x, 0.5 * own],
+            Discrepancy::WrapAround | Discrepancy::Mixture => [x, 0.5 * own],
+        }
+    }
+
+    fn empty(&self) -> Sums {
+        [0.0; 8]
     }
 
     #[inline(always)]
-    fn add(&self, total: &mut f64, row: usize, others: Range<usize>, out: &mut [f64]) {
-        use Discrepancy::{Centered, Mixture, Star, Unanchored, WrapAround};
-        let equal = 1.0 + self.kind.nominal_weight();
-        out.fill(1.0);
-        for k in 0..self.points.d {
-            let (column, others) = (self.points.column(k), &others);
-            // One loop per kind, so that each is vectorised.
-            match self.kind {
-                _ if self.points.nominal[k] => sweep(column, row, others, out, |p, x, y| {
-                    p * if x == y { equal } else { 1.0 }
-                }),
-                Centered => sweep(column, row, others, out, |p, x, y| {
-                    p * Centered.kernel(x, y)
-                }),
-                WrapAround => sweep(column, row, others, out, |p, x, y| {
-                    p * WrapAround.kernel(x, y)
-                }),
-                Mixture => sweep(column, row, others, out, |p, x, y| p * Mixture.kernel(x, y)),
-                Star => sweep(column, row, others, out, |p, x, y| p * Star.kernel(x, y)),
-                Unanchored(weight) => sweep(column, row, others, out, |p, x, y| {
-                    p * Unanchored(weight).kernel(x, y)
-                }),
+    fn add<S: Simd>(&self, total: &mut Sums, pairs: Pairs<S, 2>) {
+        let (ordered, ones) = (0..pairs.ordered, [pairs.splat(1.0); 2]);
+        let products = match self.kind {
+            Discrepancy::Centered | Discrepancy::Star => pairs.product_of_minima(),
+            Discrepancy::Unanchored(_) => pairs.fold(
+                ordered,
+                ones,
+                #[inline(always)]
+                |p, [x, a], [y, b]| p * (a + b - (x - y).abs()),
+            ),
+            Discrepancy::WrapAround | Discrepancy::Mixture => {
+                let (slope, bend) = if self.kind == Discrepancy::Mixture {
+                    (0.75, 0.5)
+                } else {
+                    (1.0, 1.0)
+                };
+                pairs.fold(
+                    ordered,
+                    ones,
+                    #[inline(always)]
+                    |p, [x, a], [y, b]| {
+                        let gap = (x - y).abs();
+                        p * (a + b + gap * (gap * bend - slope))
+                    },
+                )
             }
-        }
-        out.iter_mut().for_each(|product| *product -= self.constant);
-        *total += fold(out, 0.0, |x, y| x + y);
+        };
+        let products = pairs.fold(
+            pairs.ordered..pairs.d,
+            products,
+            #[inline(always)]
+            |p, [x, _], [y, _]| x.simd_eq(y).select(p * self.equal, p),
+        );
+        let [x, y] = pairs.counted(products, self.constant);
+        pairs.add_to(total, [x - self.constant, y - self.constant]);
     }
 
-    fn merge(&self, total: &mut f64, part: f64) {
-        *total += part;
+    fn merge(&self, total: &mut Sums, part: Sums) {
+        total.iter_mut().zip(part).for_each(|(x, y)| *x += y);
     }
 }
 
@@ -134,27 +158,28 @@ pub fn discrepancy(points: &Points, kind: Discrepancy, job: &Job) -> Result<f64>
     if points.n == 0 {
         return Ok(0.0);
     }
-    let (mut constant, mut singles) = (1.0, filled(1.0, points.n)?);
+    let equal = 1.0 + kind.nominal_weight();
+    // Each row's product of `f`, and of the kernel with itself.
+    let (mut constant, mut rows) = (1.0, filled([1.0; 2], points.n)?);
     for k in 0..points.d {
         job.check()?;
         let (column, nominal) = (points.column(k), points.nominal[k]);
         let mean = kind.mean(column, nominal)?;
         constant *= mean;
-        for (single, &x) in singles.iter_mut().zip(column) {
+        for ([single, own], &x) in rows.iter_mut().zip(column) {
             *single *= if nominal { mean } else { kind.single(x) };
+            *own *= if nominal { equal } else { kind.kernel(x, x) };
         }
     }
     let kernels = Kernels {
-        points,
         kind,
         constant,
+        equal,
     };
-    let mut sum = 2.0 * gather(points, &kernels, job)?;
+    let mut sum = 2.0 * gather(points, &kernels, job)?.iter().sum::<f64>();
     let n = points.n as f64;
-    for (row, single) in singles.iter().enumerate() {
-        job.check()?;
-        kernels.add(&mut sum, row, row..row + 1, &mut [0.0]);
-        sum -= 2.0 * n * (single - constant);
+    for [single, own] in rows {
+        sum += own - constant - 2.0 * n * (single - constant);
     }
     ensure!(
         sum.is_finite(),

@@ -4,10 +4,13 @@ mod discrepancy;
 mod distance;
 pub(crate) mod entropy;
 mod pairs;
+mod report;
+mod tree;
 
 pub use discrepancy::{Discrepancy, discrepancy};
 pub use distance::{Norm, maxpro, phi_p, separation};
 pub use entropy::entropy;
+pub use report::report;
 
 use crate::Result;
 use crate::memory::reserved;
