@@ -38,9 +38,11 @@ class Case:
     """Changes that go past a limit."""
     slow: dict | None = None
     """Changes that make seconds of work out of little memory, if any do."""
+    refuses: tuple[str, ...] = ()
+    """Keywords of the signature that have no meaning with these arguments."""
 
     def takes(self, name):
-        return name in signature(self.function).parameters
+        return name in signature(self.function).parameters and name not in self.refuses
 
     def named(self, kind):
         return [name for name, value in self.arguments.items() if type(value) is kind]
@@ -215,10 +217,10 @@ CASES = {
     ),
     "correlate": Case(
         ef.correlate,
-        {"points": uniform(12, 3), "target": 0.5 + 0.5 * np.eye(3)},
+        {"points": uniform(12, 3), "target": 0.5 + 0.5 * np.eye(3), "restarts": 3},
         (12, 3),
         sized=lambda n, d: {"points": uniform(n, d), "target": np.eye(d)},
-        slow={"points": uniform(50_000, 40), "target": 0.5 + 0.5 * np.eye(40)},
+        slow={"points": uniform(150, 120), "target": 0.5 + 0.5 * np.eye(120), "restarts": 1000},
     ),
     "design in a polytope": searching(
         ef.design,
@@ -252,15 +254,15 @@ CASES = {
         "real",
         sized=observed,
         huge=[*MANY, {"pool": 10**12}],
+        refuses=("effort", "exchanges", "time_limit", "restarts", "executor", "progress"),
     ),
-    "depth_design latin": Case(
+    "depth_design latin": searching(
         ef.depth_design,
         {**observed(12, 3), "pool": 200, "latin": True},
         (12, 3),
-        "real",
+        domain="real",
         sized=observed,
         huge=MANY,
-        slow=observed(2000, 30),
     ),
 }
 

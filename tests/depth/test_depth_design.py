@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -177,3 +181,73 @@ def test_the_smallest_sizes_work(n, distribution, d, latin):
 def test_refuses_sizes_that_cannot_work(n, distribution, options, message):
     with pytest.raises(ValueError, match=message):
         ef.depth_design(n, distribution, **options)
+
+
+@pytest.mark.skipif(not hasattr(stats, "normal_inverse_gamma"), reason="needs SciPy 1.15")
+def test_a_distribution_that_draws_a_tuple_keeps_its_columns_apart():
+    distribution = stats.normal_inverse_gamma(mu=-50, lmbda=2, a=5, b=3)
+    x, variance = ef.dependent_lhs(200, distribution, rng=0).T
+    assert stats.kstest(x, stats.t(10, -50, (3 / 10) ** 0.5).cdf).statistic < 0.015
+    assert stats.kstest(variance, stats.invgamma(5, scale=3).cdf).statistic < 0.015
+    x, variance = ef.depth_design(20, distribution, pool=2_000, rng=0).T
+    assert x.max() < -40 < 0 < variance.min()
+
+
+@pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs SciPy 1.15")
+@pytest.mark.parametrize("mu", [3.0, [0.0, 10.0]])
+def test_scipys_random_variables_are_distributions(mu):
+    variable = stats.Normal(mu=mu, sigma=2)
+    assert is_latin(variable.cdf(ef.dependent_lhs(50, variable, rng=0)))
+    points = ef.depth_design(20, variable, pool=5_000, rng=0)
+    exact = stats.multivariate_normal(np.atleast_1d(mu), 4)
+    assert ef.depth_rmse(points, exact) < 0.02
+    np.testing.assert_allclose(
+        ef.l2_depth(points, variable, rng=0), ef.l2_depth(points, exact), rtol=0.03
+    )
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_arrays_of_parameters_are_independent_factors(d):
+    distribution = stats.gamma(np.arange(1, d + 1))
+    points = ef.dependent_lhs(40, distribution, rng=0)
+    assert points.shape == (40, d)
+    assert is_latin(distribution.cdf(points))
+
+
+def test_draws_that_come_a_column_each_are_refused():
+    class Transposed:
+        def rvs(self, size, random_state):
+            return random_state.random((2, size))
+
+    with pytest.raises(ValueError, match="a row each"):
+        ef.dependent_lhs(5, Transposed())
+
+
+def test_the_linear_algebras_rounding_does_not_choose_among_tied_runs():
+    script = (
+        "import itertools, evenfill as ef\n"
+        "grid = list(itertools.product([0.1, 0.2, 0.3, 0.4, 0.5], repeat=5))\n"
+        "grid = [(a, a + b, b - c, d + e, e) for a, b, c, d, e in grid]\n"
+        "print(ef.depth_design(30, grid, rng=0).tolist())\n"
+        "print(ef.depth_design(30, grid, latin=True, effort=0.05, rng=0).tolist())"
+    )
+    # OpenBLAS then takes its oldest kernels for x86; other libraries ignore the variable.
+    usual, oldest = (
+        subprocess.check_output([sys.executable, "-c", script], env=os.environ | change)
+        for change in ({}, {"OPENBLAS_CORETYPE": "Prescott"})
+    )
+    assert usual == oldest
+
+
+def test_a_reports_value_is_the_error_of_the_best_design():
+    reports = []
+    points = ef.depth_design(40, NORMAL, latin=True, effort=0.1, progress=reports.append, rng=0)
+    errors = (np.corrcoef(points.T) - CORRELATION)[np.triu_indices(10, 1)]
+    expected = np.sqrt(normal_rmse(points) ** 2 + 0.015 * np.mean(errors**2))
+    assert reports[-1].value == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("keyword", [{"time_limit": 1}, {"exchanges": 0}, {"progress": True}])
+def test_the_published_design_refuses_the_keywords_of_a_search(keyword):
+    with pytest.raises(ValueError, match=f"{next(iter(keyword))} is for the search of latin=True"):
+        ef.depth_design(5, NORMAL, **keyword)

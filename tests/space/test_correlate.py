@@ -1,12 +1,18 @@
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.stats import rankdata
+from scipy.stats import multivariate_normal, rankdata
 
 import evenfill as ef
+from interrupting import PATIENCE
 
 
 def spearman(points):
@@ -87,3 +93,58 @@ def test_every_column_keeps_its_values_and_the_input_is_unchanged(n, d, levels, 
     assert_array_equal(points, before)
     assert_array_equal(np.sort(result, axis=0), np.sort(points, axis=0))
     assert_array_equal(result, ef.correlate(points, random_target(d, seed), rng=seed))
+
+
+def test_a_reports_value_is_the_error_and_restarts_lower_it():
+    points, target, errors = ef.lhs(12, 9, rng=0), random_target(9, 1), []
+    for restarts in (1, 30):
+        reports = []
+        result = ef.correlate(points, target, restarts=restarts, progress=reports.append, rng=0)
+        errors.append(np.sqrt(np.mean((spearman(result) - target)[np.triu_indices(9, 1)] ** 2)))
+        assert reports[-1].value == pytest.approx(errors[-1])
+    assert errors[1] < errors[0]
+
+
+def all_at_a_half(d):
+    return ef.Space([(0, 1)] * d, correlation=0.5 + np.eye(d) / 2)
+
+
+@pytest.mark.parametrize(
+    ("search", "reason"),
+    [
+        ({"exchanges": 0}, "budget"),
+        ({"time_limit": 1e-6}, "time_limit"),
+        ({"exchanges": 10**12, "progress": lambda report: True}, "callback"),
+    ],
+)
+def test_a_design_reaches_its_correlations_however_its_spreading_ended(search, reason):
+    runs = ef.design(all_at_a_half(3), 60, rng=0, **search)
+    assert_allclose(spearman(runs.unit), 0.5 + np.eye(3) / 2, atol=0.002)
+    assert runs.search.stop_reason == reason
+
+
+def test_both_searches_of_a_design_share_its_limit_and_its_reports():
+    space, reports = all_at_a_half(300), []
+    start = time.perf_counter()
+    runs = ef.design(space, 400, time_limit=0.5, progress=reports.append, rng=0)
+    assert time.perf_counter() - start < 0.5 + PATIENCE
+    assert runs.search.stop_reason == "time_limit"
+    assert (np.diff([(r.fraction, r.exchanges) for r in reports], axis=0) >= 0).all()
+    assert reports[-1].exchanges == runs.search.exchanges
+
+
+def test_a_design_is_scored_on_first_use():
+    runs = ef.design(all_at_a_half(3), 30, criterion="maximin", rng=0)
+    assert "value" not in vars(runs.search)
+    assert runs.search.value == ef.metrics.min_distance(runs.unit)
+
+
+def test_both_kinds_of_search_run_in_other_processes():
+    points, normal = ef.lhs(20, 3, rng=0), multivariate_normal([0, 0, 0])
+    calls = [
+        partial(ef.correlate, points, {(0, 1): 0.5}, rng=0),
+        partial(ef.depth_design, 10, normal, latin=True, effort=0.1, rng=0),
+    ]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        for call in calls:
+            assert_array_equal(call(executor=executor), call())

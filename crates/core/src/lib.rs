@@ -6,6 +6,7 @@
 
 pub mod array;
 mod cholesky;
+pub mod correlation;
 pub mod criterion;
 pub mod depth;
 pub mod design;
@@ -21,7 +22,6 @@ pub mod placement;
 pub mod rng;
 pub mod sequence;
 pub mod simd;
-pub mod space;
 pub mod start;
 pub mod tracker;
 

@@ -1,12 +1,12 @@
-//! The binding of `evenfill_core::depth`.
+//! The binding of `evenfill_core::depth` and of its engine.
 
-use evenfill_core::depth::{self, Goal, Reference};
-use numpy::{
-    PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1, PyUntypedArrayMethods,
-};
+use evenfill_core::depth::{self, Reference};
+use evenfill_core::engine::depth::{Goal, Problem};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::call;
+use crate::driver::{Found, Order, drive};
 
 fn reference(sample: &PyReadonlyArray2<'_, f64>) -> PyResult<Reference> {
     Reference::new(call::rows(sample)?, sample.shape()[1]).map_err(call::to_python)
@@ -28,33 +28,37 @@ fn mean_distances(
     })
 }
 
-/// For each entry of the new design, in row-major order, the row of `points` that it comes from.
-#[pyfunction]
-fn exchange<'py>(
+/// `evenfill._depth.design.Task`.
+#[derive(FromPyObject)]
+struct Task<'py> {
     points: PyReadonlyArray2<'py, f64>,
     whitening: PyReadonlyArray2<'py, f64>,
-    sample: PyReadonlyArray2<'py, f64>,
-    knots: PyReadonlyArray1<'py, f64>,
+    reference: PyReadonlyArray2<'py, f64>,
+    knots: PyReadonlyArray1<'py, f32>,
     correlation: PyReadonlyArray2<'py, f64>,
-    exchanges: usize,
-    seed: u64,
-) -> PyResult<Bound<'py, PyArray1<usize>>> {
-    let py = points.py();
+}
+
+/// The design is, for each entry in row-major order, the row that its value came from.
+#[pyfunction]
+fn run<'py>(
+    py: Python<'py>,
+    task: Task<'py>,
+    order: Order,
+    report: Option<Bound<'py, PyAny>>,
+) -> PyResult<Found<'py, u32>> {
     let goal = Goal {
-        whitening: call::rows(&whitening)?,
-        reference: &reference(&sample)?,
-        knots: call::rows(&knots)?,
-        correlation: call::rows(&correlation)?,
+        whitening: call::rows(&task.whitening)?,
+        reference: &reference(&task.reference)?,
+        knots: call::rows(&task.knots)?,
+        correlation: call::rows(&task.correlation)?,
     };
-    let points = call::rows(&points)?;
-    let seconds = exchanges as f64 * (1e-7 + sample.shape()[0] as f64 * 1e-9);
-    let sources = call::run(py, 1, seconds, |job| {
-        depth::exchange(points, &goal, exchanges, seed, job)
-    })?;
-    Ok(PyArray1::from_vec(py, sources))
+    let points = call::rows(&task.points)?;
+    let seconds = (points.len() * (50 + task.points.shape()[1])) as f64 * 2e-10;
+    let problem = call::run(py, 1, seconds, |job| Problem::new(points, goal, job))?;
+    drive(py, &problem, order, report, Ok)
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(mean_distances, module)?)?;
-    module.add_function(wrap_pyfunction!(exchange, module)?)
+    module.add_function(wrap_pyfunction!(run, module)?)
 }

@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 
 mod array;
 mod call;
+mod correlate;
 mod depth;
 mod driver;
 mod exchange;
@@ -11,7 +12,6 @@ mod metrics;
 mod placement;
 mod select;
 mod sequence;
-mod space;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
@@ -20,6 +20,7 @@ fn _core(core: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = core.py();
     let topics: &[(&str, Register)] = &[
         ("array", array::register),
+        ("correlate", correlate::register),
         ("depth", depth::register),
         ("driver", driver::register),
         ("exchange", exchange::register),
@@ -27,7 +28,6 @@ fn _core(core: &Bound<'_, PyModule>) -> PyResult<()> {
         ("placement", placement::register),
         ("select", select::register),
         ("sequence", sequence::register),
-        ("space", space::register),
     ];
     let loaded = py.import("sys")?.getattr("modules")?;
     for &(name, register) in topics {

@@ -1,4 +1,5 @@
 from . import array as array
+from . import correlate as correlate
 from . import depth as depth
 from . import driver as driver
 from . import exchange as exchange
@@ -6,11 +7,11 @@ from . import metrics as metrics
 from . import placement as placement
 from . import select as select
 from . import sequence as sequence
-from . import space as space
 
 __all__ = [
     "__version__",
     "array",
+    "correlate",
     "depth",
     "driver",
     "exchange",
@@ -18,7 +19,6 @@ __all__ = [
     "placement",
     "select",
     "sequence",
-    "space",
 ]
 
 __version__: str

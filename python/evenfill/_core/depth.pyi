@@ -1,17 +1,10 @@
 import numpy as np
-from numpy.typing import NDArray
 
+from evenfill._depth.design import Task
+from evenfill._search.order import Order, Outcome, Report
 from evenfill._types import Floats
 
-__all__ = ["exchange", "mean_distances"]
+__all__ = ["mean_distances", "run"]
 
 def mean_distances(points: Floats, sample: Floats, workers: int, out: Floats) -> None: ...
-def exchange(
-    points: Floats,
-    whitening: Floats,
-    sample: Floats,
-    knots: Floats,
-    correlation: Floats,
-    exchanges: int,
-    seed: int,
-) -> NDArray[np.uintp]: ...
+def run(task: Task, order: Order, report: Report | None) -> Outcome[np.uint32]: ...

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evenfill import _args
-from evenfill._depth.gauge import Gauge
+from evenfill._depth.estimator import DepthEstimator
 from evenfill._depth.joint import joint
 from evenfill._types import Floats, Seed
 
@@ -46,7 +46,7 @@ def depth_contours(
     """
     source = joint(distribution)
     shares = check_probabilities(probabilities)
-    return contours(Gauge(source, _args.generator(rng), workers), shares)
+    return contours(DepthEstimator(source, _args.generator(rng), workers), shares)
 
 
 def check_probabilities(probabilities: ArrayLike) -> Floats:
@@ -59,15 +59,15 @@ def check_probabilities(probabilities: ArrayLike) -> Floats:
     return shares
 
 
-def contours(gauge: Gauge, shares: Floats) -> list[Floats]:
-    if gauge.frame.rank > MAX_RANK:
+def contours(estimator: DepthEstimator, shares: Floats) -> list[Floats]:
+    if (rank := estimator.whitening.rank) > MAX_RANK:
         raise ValueError(
-            f"distribution fills {gauge.frame.rank} dimensions, and contours at most {MAX_RANK}; "
+            f"distribution fills {rank} dimensions, and contours at most {MAX_RANK}; "
             "choose a few of its factors, or look at plot.depth or depth_rmse"
         )
-    pool = gauge.ranked_pool[0]
+    pool = estimator.ranked_pool[0]
     counts = np.maximum(np.rint(shares * len(pool)).astype(np.intp), 1)
-    return [_hull(pool[:count], gauge.frame.whiten(pool[:count])) for count in counts]
+    return [_hull(pool[:count], estimator.whitening.whiten(pool[:count])) for count in counts]
 
 
 def _hull(points: Floats, whitened: Floats) -> Floats:

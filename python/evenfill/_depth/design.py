@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from evenfill import _args, _core
-from evenfill._depth.gauge import Gauge
+from evenfill._depth.estimator import DepthEstimator, rising_order
 from evenfill._depth.joint import POOL, joint
 from evenfill._depth.stein import hypercube
+from evenfill._search import Progress, Search
+from evenfill._search.search import rearranged
 from evenfill._types import Floats, Seed
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 MAX_LATIN = 10_000
 
 _BAND = 0.0025
 """A point moves to within this much of its inner probability, or half way to the next one."""
 
-_EXCHANGES_PER_ENTRY = 4_000
-_LEAST_EXCHANGES_PER_ENTRY = 30
-_WORK = 1e9
-"""The latin search's budget, in distances and correlations updated."""
+
+class Task(NamedTuple):
+    """What the core's Latin search needs. `points` are standardised."""
+
+    points: Floats
+    whitening: Floats
+    reference: Floats
+    knots: NDArray[np.float32]
+    correlation: Floats
 
 
 def depth_design(
@@ -29,7 +42,13 @@ def depth_design(
     latin: bool = False,
     start: ArrayLike | None = None,
     pool: int = POOL,
+    effort: float | None = None,
+    exchanges: int | None = None,
+    time_limit: float | None = None,
+    restarts: int | None = None,
     workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | Callable[[Progress], object] = False,
     rng: Seed = None,
 ) -> Floats:
     """Runs that represent a joint distribution evenly from its centre to its tails.
@@ -54,6 +73,8 @@ def depth_design(
         row i. By default ``dependent_lhs(n, distribution, rng=rng)``.
     pool : int
         The size of the sample that stands for the distribution, from 100 to 1,000,000.
+    effort, exchanges, time_limit, restarts, executor, progress
+        As for `optimal_lhs`, and only with ``latin=True``: the published method has no search.
     workers, rng
         As for `l2_depth`.
 
@@ -75,8 +96,20 @@ def depth_design(
     >>> ef.depth_rmse(points, normal) < 0.005
     True
     """
-    source = joint(distribution)
-    latin = _args.flag("latin", latin)
+    options = Search(
+        effort=effort,
+        exchanges=exchanges,
+        time_limit=time_limit,
+        restarts=restarts,
+        workers=workers,
+        executor=executor,
+        progress=progress,
+        rng=rng,
+    )
+    source, latin = joint(distribution), _args.flag("latin", latin)
+    for name in ("effort", "exchanges", "time_limit", "restarts", "executor", "progress"):
+        if not latin and (value := getattr(options, name)) is not None and value is not False:
+            raise ValueError(f"{name} is for the search of latin=True; add that, or leave it out")
     n, size = source.count("n", n), source.count("pool", pool, low=100)
     if latin and n > MAX_LATIN:
         raise ValueError(f"n is {n:,}, past the limit of latin=True; use at most {MAX_LATIN:,}")
@@ -87,48 +120,37 @@ def depth_design(
         )
     if not latin and n > size:
         raise ValueError(f"n is {n:,}, more than the pool of {size:,}; raise pool")
-    generator, workers = _args.generator(rng), _args.workers(workers)
+    generator = options.generator
     points = hypercube(n, source, generator) if start is None else source.points("start", start)
     if len(points) != n:
         raise ValueError(f"start has {len(points):,} rows, but n is {n:,}; give a row per run")
     if n == 0:
         return np.empty((0, source.d))
-    gauge = Gauge(source, generator, workers, size)
-    return _exchange(points, gauge, generator) if latin else _move(points, gauge)
+    estimator = DepthEstimator(source, generator, options.workers, size)
+    return _exchange(points, estimator, options) if latin else _move(points, estimator)
 
 
-def _move(points: Floats, gauge: Gauge) -> Floats:
-    n, pool = len(points), gauge.ranked_pool[0]
-    inner, targets = gauge.pool_inner(), np.linspace(0, 1, n)
+def _move(points: Floats, estimator: DepthEstimator) -> Floats:
+    n, pool = len(points), estimator.ranked_pool[0]
+    inner, targets = estimator.pool_inner(), np.linspace(0, 1, n)
     band = min(_BAND, 0.5 / max(n - 1, 1))
     lows, highs = np.searchsorted(inner, targets - band), np.searchsorted(inner, targets + band)
-    standard = gauge.frame.standardise(points)
+    standard = estimator.whitening.standardise(points)
     chosen = np.empty(n, dtype=np.intp)
     used = 0
-    for i, row in enumerate(np.argsort(gauge.remoteness(points), kind="stable")):
+    for i, row in enumerate(rising_order(estimator.mean_distances(points))):
         # The band holds at least one point beyond those used, and leaves one for each later run.
         last = len(pool) - (n - 1 - i)
         low = min(max(lows[i], used), last - 1)
         high = min(max(highs[i], low + 1), last)
-        offsets = gauge.frame.standardise(pool[low:high]) - standard[row]
-        chosen[row] = low + np.einsum("ij,ij->i", offsets, offsets).argmin()
+        offsets = estimator.whitening.standardise(pool[low:high]) - standard[row]
+        chosen[row] = low + rising_order(np.einsum("ij,ij->i", offsets, offsets))[0]
         used = chosen[row] + 1
     return pool[chosen]
 
 
-def _exchange(points: Floats, gauge: Gauge, rng: np.random.Generator) -> Floats:
-    frame, (n, d) = gauge.frame, points.shape
-    affordable = int(_WORK / (len(gauge.reference) + d + 100))
-    exchanges = min(
-        max(affordable, _LEAST_EXCHANGES_PER_ENTRY * n * d), _EXCHANGES_PER_ENTRY * n * d
-    )
-    sources = _core.depth.exchange(
-        frame.standardise(points),
-        frame.whitening,
-        gauge.reference,
-        gauge.knots(),
-        frame.correlation,
-        exchanges,
-        _args.seed(rng),
-    )
-    return np.take_along_axis(points, sources.astype(np.intp).reshape(n, d), axis=0)
+def _exchange(points: Floats, estimator: DepthEstimator, options: Search) -> Floats:
+    whitening, knots = estimator.whitening, estimator.knots().astype(np.float32)
+    standard = np.ascontiguousarray(whitening.standardise(points))
+    task = Task(standard, whitening.matrix, estimator.reference, knots, whitening.correlation)
+    return rearranged(points, options.drive(_core.depth.run, task, len(points)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -81,7 +82,7 @@ def joint(distribution: Any) -> Joint:
     """The `distribution` argument, checked."""
     if isinstance(distribution, Space):
         result = _from_space(distribution)
-    elif callable(getattr(distribution, "rvs", None)):
+    elif any(callable(getattr(distribution, name, None)) for name in ("rvs", "icdf")):
         result = _from_scipy(distribution)
     else:
         result = _from_observations(distribution)
@@ -114,23 +115,35 @@ def _from_space(space: Space) -> Joint:
 def _from_scipy(frozen: Any) -> Joint:
     from scipy import stats
 
+    quantiles = getattr(frozen, "icdf", getattr(frozen, "ppf", None))
+
+    def raw(n: int, rng: np.random.Generator) -> Any:
+        if not hasattr(frozen, "rvs"):
+            return frozen.sample(n, rng=rng)
+        if isinstance(getattr(frozen, "dist", None), stats.rv_continuous | stats.rv_discrete):
+            # With arrays as its parameters, it is a factor for each of their entries.
+            return frozen.rvs(size=(n, *np.shape(frozen.ppf(0.5))), random_state=rng)
+        drawn = frozen.rvs(size=n, random_state=rng)
+        # normal_inverse_gamma gives a tuple of columns.
+        return np.column_stack(drawn) if isinstance(drawn, tuple) else drawn
+
     try:
-        trial = np.asarray(frozen.rvs(size=2, random_state=np.random.default_rng(0)))
+        # One size alone could not tell the rows from the columns.
+        two, three = (np.shape(raw(n, np.random.default_rng(0))) for n in (2, 3))
     except TypeError as error:
         raise TypeError(
             "distribution must be frozen, with its parameters given as in "
             f"scipy.stats.dirichlet([2, 1, 2]); drawing from it failed: {error}"
         ) from None
-    if trial.ndim not in (1, 2) or len(trial) != 2:
+    if len(two) > 2 or two[:1] != (2,) or three != (3, *two[1:]):
         raise ValueError(
-            f"distribution must draw vectors, but two draws have shape {trial.shape}; "
-            "pass an array of flattened draws instead"
+            f"distribution must draw vectors, a row each, but two draws have shape {two} and three "
+            f"{three}; pass an array of flattened draws instead"
         )
-    d = trial.size // 2
+    d = math.prod(two[1:])
 
     def draw(n: int, rng: np.random.Generator) -> Floats:
-        rows = np.reshape(frozen.rvs(size=n, random_state=rng), (n, d))
-        return _args.floats("a sample of distribution", rows)
+        return _args.floats("a sample of distribution", np.reshape(raw(n, rng), (n, d)))
 
     # SciPy does not export the frozen classes.
     if isinstance(frozen, type(stats.multivariate_normal())):
@@ -142,7 +155,7 @@ def _from_scipy(frozen: Any) -> Joint:
         margins = stats.t(frozen.df, frozen.loc, np.sqrt(np.diag(frozen.shape)))
         reason = f"has no covariance with df={frozen.df:g}; use df above 2"
         return Joint(d, draw, margins.ppf, no_depth=reason if frozen.df <= 2 else None)
-    return Joint(d, draw, getattr(frozen, "ppf", None) if d == 1 else None)
+    return Joint(d, draw, quantiles if d == 1 or hasattr(frozen, "support") else None)
 
 
 def _from_normal(mean: Floats, covariance: Floats) -> Joint:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evenfill import _args
-from evenfill._depth.gauge import Gauge
+from evenfill._depth.estimator import DepthEstimator
 from evenfill._depth.joint import joint
 from evenfill._types import Floats, Seed
 
@@ -45,7 +45,7 @@ def l2_depth(
     """
     source = joint(distribution)
     rows = source.points("points", points)
-    return Gauge(source, _args.generator(rng), workers).depth(rows)
+    return DepthEstimator(source, _args.generator(rng), workers).depth(rows)
 
 
 def depth_rmse(
@@ -82,7 +82,7 @@ def depth_rmse(
     rows = source.points("points", points)
     if not len(rows):
         raise ValueError("points is empty; depth_rmse needs at least one point")
-    return rmse(Gauge(source, _args.generator(rng), workers).inner(rows))
+    return rmse(DepthEstimator(source, _args.generator(rng), workers).inner(rows))
 
 
 def rmse(inner: Floats) -> float:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import dataclasses
-import time
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +10,8 @@ from evenfill._design.reorder import reorder
 from evenfill._design.scoring import score, varying_columns
 from evenfill._placement import ranks
 from evenfill._search import Search, SearchResult, empty_strata
+from evenfill._search.order import Found
+from evenfill._search.search import rearranged
 from evenfill._space.correlation import Copula
 from evenfill._space.space import Space
 from evenfill._types import Floats
@@ -18,12 +19,14 @@ from evenfill._types import Floats
 _TOLERANCE = 2e-3
 """How close the correlations come. Any closer would cost spread and tell a study nothing."""
 
+_LEAST_SECONDS = 0.1
+"""The correlations get this long even if the time is up, or the user has ended the search."""
+
 
 def correlated_search(
     space: Space, unit: Floats, m: int, ordered: list[int], copula: Copula, options: Search
 ) -> SearchResult:
     """Arrange the rows of `unit` after the first `m`. `copula` is over the `ordered` columns."""
-    started = time.perf_counter()
     varying, nominal = varying_columns(space)
     factors, old, n = list(space._factors.values()), unit[:m], len(unit) - m
 
@@ -37,27 +40,28 @@ def correlated_search(
     plain, linked = unit.copy(), np.array(ordered)[copula.linked]
     plain[:m, linked] = ndtr(copula.unmix(normal(old))[copula.linked]).T
     plain[m:, linked] = (empty_strata(plain[:m, linked], n, options.generator) + 0.5) / (m + n)
-    result = options.run(plain[:, varying], fixed=m, nominal=nominal)
-    plain[:, varying] = result.points
-    categories = [varying[place] for place in nominal]
-    unit[:, categories] = plain[:, categories]
-    others = None
-    if all(factors[k]._stepped for k in varying):
-        labels = np.column_stack([np.zeros(m + n), unit[:, categories]])
-        others = np.unique(labels, axis=0, return_inverse=True)[1].ravel().astype(np.int64)
-    scores = copula.mix(normal(plain[m:]))
-    unit[:, ordered] = reorder(
-        np.ascontiguousarray(unit[:, ordered]),
-        scores,
-        copula,
-        _TOLERANCE,
-        options.generator,
-        others,
-    )
-    return dataclasses.replace(
-        result,
-        points=unit,
-        levels=ranks(unit),
-        value=score(space, unit, options),
-        seconds=time.perf_counter() - started,
-    )
+    with options.reporting():
+        share = _share_of_spreading(m + n, len(ordered), options.time_limit)
+        spread = options.rearrange(plain[:, varying], fixed=m, nominal=nominal, share=share)
+        plain[:, varying] = rearranged(plain[:, varying], spread)
+        categories = [varying[place] for place in nominal]
+        unit[:, categories] = plain[:, categories]
+        others = None
+        if all(factors[k]._stepped for k in varying):
+            labels = np.column_stack([np.zeros(m + n), unit[:, categories]])
+            others = np.unique(labels, axis=0, return_inverse=True)[1].ravel().astype(np.int64)
+        scores, values = copula.mix(normal(plain[m:])), unit[:, ordered]
+        finishing = options.finishing(spread, _LEAST_SECONDS)
+        closed = reorder(values, scores, copula, _TOLERANCE, finishing, others)
+    unit[:, ordered] = rearranged(values, closed)
+    was_cut = closed.stop_reason in ("time_limit", "callback") and spread.stop_reason != "callback"
+    reason = (closed if was_cut else spread).stop_reason
+    found = Found(unit, None, [], spread.exchanges + closed.exchanges, reason)
+    return options.result(found, unit, ranks(unit), partial(score, space, unit.copy(), options))
+
+
+def _share_of_spreading(n: int, d: int, limit: float | None) -> float:
+    """The part of the time that the correlations can spare."""
+    # Sorting, and some 500 exchanges of O(d) for each entry of the matrix.
+    seconds = 4e-7 * n * d + 500 * d * d * (50 + d) * 1e-9
+    return max(0.2, 1 - seconds / (limit or 1 + seconds))

@@ -2,21 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from evenfill import _args, _core
+from evenfill._search import Progress, Search
+from evenfill._search.order import Found
+from evenfill._search.search import rearranged
 from evenfill._space.correlation import Copula, spearman_matrix
 from evenfill._types import Floats, Ints, Seed
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from numpy.typing import ArrayLike
 
 
+class Task(NamedTuple):
+    """What the core's search needs: see `reorder`."""
+
+    values: Floats
+    keys: Floats
+    matrix: Floats
+    leaders: list[int]
+    signs: list[float]
+    tolerance: float
+    others: Ints | None
+
+
 def correlate(
-    points: ArrayLike, target: ArrayLike | Mapping[Any, float], *, rng: Seed = None
+    points: ArrayLike,
+    target: ArrayLike | Mapping[Any, float],
+    *,
+    time_limit: float | None = None,
+    restarts: int | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | Callable[[Progress], object] = False,
+    rng: Seed = None,
 ) -> Floats:
     """Reorder the values within each column, so that the columns have given rank correlations.
 
@@ -32,7 +57,10 @@ def correlate(
     target : array_like or mapping
         The (d, d) Spearman matrix, or ``{(column, column): r}`` with 0 for the pairs left out, or
         one number if d is 2. 1 and -1 are met exactly. An impossible matrix is refused.
-    rng : None, int, SeedSequence or Generator
+    time_limit : float, optional
+        Seconds. The search ends sooner if it reaches the target, or gets no closer.
+    restarts, workers, executor, progress, rng
+        As for `optimal_lhs`. A report's value is the correlations' root mean square error.
 
     Returns
     -------
@@ -47,6 +75,14 @@ def correlate(
     >>> round(float(spearmanr(points[:, 0], points[:, 1]).statistic), 2)
     0.5
     """
+    options = Search(
+        time_limit=time_limit,
+        restarts=restarts,
+        workers=workers,
+        executor=executor,
+        progress=progress,
+        rng=rng,
+    )
     values = _args.points("points", points)
     names: list[Any] = list(range(values.shape[1]))
     labels = list(getattr(points, "columns", getattr(points, "names", names)))
@@ -55,10 +91,10 @@ def correlate(
         for pair in target
     )
     copula = Copula(spearman_matrix("target", target, names if by_position else labels))
-    generator = _args.generator(rng)
     if len(values) < 2:
         return values.copy()
-    return reorder(values, copula.mix(_white_scores(values, generator)), copula, 1e-4, generator)
+    scores = copula.mix(_white_scores(values, options.generator))
+    return rearranged(values, reorder(values, scores, copula, 1e-4, options))
 
 
 def _white_scores(values: Floats, generator: np.random.Generator) -> Floats:
@@ -83,39 +119,20 @@ def _white_scores(values: Floats, generator: np.random.Generator) -> Floats:
     return scores
 
 
-def _mean_ranks(column: Floats) -> Floats:
-    _, where, counts = np.unique(column, return_inverse=True, return_counts=True)
-    ranks: Floats = (np.cumsum(counts) - counts / 2)[where]
-    return ranks
-
-
 def reorder(
     values: Floats,
     scores: Floats,
     copula: Copula,
     tolerance: float,
-    generator: np.random.Generator,
+    options: Search,
     others: Ints | None = None,
-) -> Floats:
+) -> Found:
     """Put the last rows of `values` in the order of `scores`, (d, rows), and close the gap.
 
     The rows before them stay, and count toward the correlations. With `others`, a number per row
     that stands for its remaining columns, equal rows are avoided.
     """
-    fixed = len(values) - scores.shape[1]
-    rising = [np.sort(column) for column in values[fixed:].T]
-    orders = np.array([np.argsort(own, kind="stable") + fixed for own in scores], dtype=np.int64)
-    arranged = values.copy()
-
-    def arrange() -> None:
-        for k, (leader, sign) in enumerate(zip(copula.leaders, copula.signs, strict=True)):
-            arranged[orders[leader, :: int(sign)], k] = rising[k]
-
-    arrange()
-    ranks = np.empty(values.shape)
-    for k, column in enumerate(arranged.T):
-        ranks[:, k] = _mean_ranks(column)
-    matrix, leaders = np.ascontiguousarray(copula.target), copula.leaders.tolist()
-    _core.space.correlate(ranks, orders, matrix, leaders, tolerance, others, _args.seed(generator))
-    arrange()
-    return arranged
+    values, scores, matrix = map(np.ascontiguousarray, (values, scores, copula.target))
+    leaders, signs = copula.leaders.tolist(), copula.signs.tolist()
+    task = Task(values, scores, matrix, leaders, signs, tolerance, others)
+    return options.drive(_core.correlate.run, task, len(values))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import functools
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -73,6 +74,7 @@ class Search:
                 f"progress must be True, False or a callable, not {_args.show(progress)}"
             )
         self.progress = progress
+        self._reporter: Reporter | None = None
         self.generator = _args.generator(rng)
 
     def shape(self, n: object, d: object) -> tuple[int, int]:
@@ -96,6 +98,37 @@ class Search:
         """The criterion of points in the unit cube."""
         return self.criterion._value(np.ascontiguousarray(points), nominal, self.workers)
 
+    @contextlib.contextmanager
+    def reporting(self) -> Iterator[Reporter | None]:
+        """The searches within give one sequence of reports, with the first one's values."""
+        if self._reporter or not (callable(self.progress) or self.progress):
+            yield self._reporter
+            return
+        with contextlib.ExitStack() as stack:
+            listener = self.progress
+            if not callable(listener):
+                listener = stack.enter_context(contextlib.closing(Bar()))
+            self._reporter = Reporter(listener, self.time_limit)
+            stack.callback(setattr, self, "_reporter", None)
+            yield self._reporter
+            self._reporter.finish()
+
+    def finishing(self, found: Found, least: float) -> Search:
+        """The options of a search that must follow `found`, whatever budget that had.
+
+        It is one restart, here, at its default effort. It has the time that is left, or `least`
+        seconds if that is more or if the user has ended the search.
+        """
+        other = copy.copy(self)
+        other.effort, other.exchanges, other.restarts = 1, None, 1
+        other.executor, other.progress = None, False
+        soonest = time.perf_counter() - self._started + least
+        if found.stop_reason == "callback":
+            other.time_limit, other._reporter = soonest, None
+        elif self.time_limit is not None:
+            other.time_limit = max(self.time_limit, soonest)
+        return other
+
     def drive(
         self, engine: Engine, task: Any, rows: int, *, scored: bool = False, share: float = 1
     ) -> Found:
@@ -109,12 +142,9 @@ class Search:
         seed, scored = _args.seed(self.generator), scored or callable(self.progress)
         budget = self.effort, self.exchanges, seconds
         order = Order(*budget, self.restarts, None, seed, self.workers, scored)
-        with contextlib.ExitStack() as stack:
-            report = None
-            if callable(self.progress):
-                report = Reporter(self.progress, self.time_limit)
-            elif self.progress:
-                report = Reporter(stack.enter_context(contextlib.closing(Bar())), self.time_limit)
+        with self.reporting() as report:
+            if report:
+                report.begin(share)
             if self.executor is None:
                 found = Found(*engine(task, order, report))
             else:
@@ -123,7 +153,7 @@ class Search:
                 restarts = self.restarts or _core.driver.default_restarts(rows)
                 found = run_on(self.executor, engine, task, order, restarts, report)
             if report:
-                report.finish(found.exchanges, found.score and found.score[0])
+                report.end(found.exchanges, found.score and found.score[0])
         return found
 
     def result(
@@ -174,9 +204,6 @@ class Search:
     def run(self, points: Floats, *, fixed: int = 0, nominal: Sequence[int] = ()) -> SearchResult:
         points = rearranged(points, found := self.rearrange(points, fixed=fixed, nominal=nominal))
         return self.result(found, points, ranks(points), self.scorer(points, nominal))
-
-    def reporter(self) -> Reporter | None:
-        return Reporter(self.progress, self.time_limit) if callable(self.progress) else None
 
     def output(
         self,

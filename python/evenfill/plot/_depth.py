@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from evenfill import _args, _named
 from evenfill._depth.contours import check_probabilities, contours
-from evenfill._depth.gauge import Gauge
+from evenfill._depth.estimator import DepthEstimator
 from evenfill._depth.joint import joint
 from evenfill._depth.measures import rmse
 from evenfill._types import Floats, Seed
@@ -71,10 +71,12 @@ def depth(
     own = source.names or _named.own_names(points)
     labels = _named.labels(own if names is None else names, source.d)
     shares = np.unique(check_probabilities(probabilities))
-    gauge = Gauge(source, _args.generator(rng), workers)
+    estimator = DepthEstimator(source, _args.generator(rng), workers)
     if source.d != 2:
-        return _against_targets(gauge.inner(after), None if before is None else gauge.inner(before))
-    outlines = contours(gauge, shares)
+        return _against_targets(
+            estimator.inner(after), None if before is None else estimator.inner(before)
+        )
+    outlines = contours(estimator, shares)
     figure = _canvas.figure(5.8, 5)
     axes = figure.subplots()
     _draw_contours(figure, axes, outlines, shares)

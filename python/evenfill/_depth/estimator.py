@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from evenfill import _args, _core
-from evenfill._depth.frame import Frame
 from evenfill._depth.joint import POOL, Joint
 from evenfill._depth.normal import mean_distance
-from evenfill._types import Floats
+from evenfill._depth.whitening import Whitening
+from evenfill._types import Floats, Ints
 
 REFERENCE = 2_000
 """How many points of the pool an estimated depth averages over."""
@@ -18,8 +18,8 @@ REFERENCE = 2_000
 _KNOTS = 2_001
 
 
-class Gauge:
-    """Orders points by their `remoteness`: the mean Mahalanobis distance to a `reference`.
+class DepthEstimator:
+    """Orders points by their mean Mahalanobis distance to a `reference`.
 
     A normal distribution's depth falls with the distance from its mean, so there the reference is
     that one point.
@@ -34,11 +34,11 @@ class Gauge:
         self._workers = _args.workers(workers)
         self._exact = joint.normal is not None
         if joint.normal is not None:
-            self.frame = Frame.of_moments(*joint.normal)
-            self.reference = np.zeros((1, self.frame.rank))
+            self.whitening = Whitening.of_moments(*joint.normal)
+            self.reference = np.zeros((1, self.whitening.rank))
         else:
-            self.frame = Frame.of_sample(self.pool)
-            self.reference = _thin(self.frame.whiten(self.pool))
+            self.whitening = Whitening.of_sample(self.pool)
+            self.reference = _thin(self.whitening.whiten(self.pool))
 
     @cached_property
     def pool(self) -> Floats:
@@ -46,29 +46,31 @@ class Gauge:
 
     @cached_property
     def ranked_pool(self) -> tuple[Floats, Floats]:
-        """The pool from its deepest point outwards, and each point's remoteness."""
-        remoteness = self.remoteness(self.pool)
-        order = np.argsort(remoteness, kind="stable")
-        return self.pool[order], remoteness[order]
+        """The pool from its deepest point outwards, and each point's mean distance."""
+        distances = self.mean_distances(self.pool)
+        order = rising_order(distances)
+        return self.pool[order], np.sort(distances)
 
-    def remoteness(self, points: Floats) -> Floats:
+    def mean_distances(self, points: Floats) -> Floats:
         out = np.empty(len(points))
-        _core.depth.mean_distances(self.frame.whiten(points), self.reference, self._workers, out)
+        _core.depth.mean_distances(
+            self.whitening.whiten(points), self.reference, self._workers, out
+        )
         return out
 
     def depth(self, points: Floats) -> Floats:
-        distances = self.remoteness(points)
+        distances = self.mean_distances(points)
         if self._exact:
-            distances = mean_distance(distances, self.frame.rank)
+            distances = mean_distance(distances, self.whitening.rank)
         return 1 / (1 + distances)
 
     def inner(self, points: Floats) -> Floats:
         """The share of the distribution that lies deeper than each point."""
         if self._exact:
-            return self._chi(self.remoteness(points))
+            return self._chi(self.mean_distances(points))
         known = self.ranked_pool[1]
         # A point of the pool must not count as deeper than itself by a rounding error.
-        return np.searchsorted(known, self.remoteness(points) * (1 - 1e-12)) / len(known)
+        return np.searchsorted(known, self.mean_distances(points) * (1 - 1e-12)) / len(known)
 
     def pool_inner(self) -> Floats:
         """The inner probabilities of the ranked pool. Ties are spread over their range."""
@@ -76,19 +78,30 @@ class Gauge:
         return self._chi(known) if self._exact else np.linspace(0, 1, len(known))
 
     def knots(self) -> Floats:
-        """The remoteness at evenly spaced inner probabilities from 0 to 1."""
+        """The mean distances at evenly spaced inner probabilities from 0 to 1."""
         from scipy import special
 
         levels = np.linspace(0, 1, _KNOTS)
         if not self._exact:
             return np.quantile(self.ranked_pool[1], levels)
         levels[-1] = 1 - 0.1 / _KNOTS
-        return np.sqrt(2 * special.gammaincinv(self.frame.rank / 2, levels))
+        return np.sqrt(2 * special.gammaincinv(self.whitening.rank / 2, levels))
 
     def _chi(self, distances: Floats) -> Floats:
         from scipy import special
 
-        return np.asarray(special.gammainc(self.frame.rank / 2, distances**2 / 2), np.float64)
+        return np.asarray(special.gammainc(self.whitening.rank / 2, distances**2 / 2), np.float64)
+
+
+def rising_order(values: Floats) -> Ints:
+    """The order of values from 0 up. Those that differ by rounding alone keep their order.
+
+    The last bits of NumPy's linear algebra depend on the CPU, and would otherwise decide the ties
+    of a discrete or symmetric sample.
+    """
+    order = np.argsort(values, kind="stable")
+    steps = np.diff(values[order], prepend=0.0) > 1e-11 * (1 + values[order])
+    return order[np.lexsort((order, np.cumsum(steps)))].astype(np.int64)
 
 
 def _thin(whitened: Floats) -> Floats:
@@ -97,9 +110,10 @@ def _thin(whitened: Floats) -> Floats:
     if n <= REFERENCE:
         return whitened
     squares = np.einsum("ij,ij->i", whitened, whitened)
-    kept = np.argsort(squares, kind="stable")[(2 * np.arange(REFERENCE) + 1) * n // (2 * REFERENCE)]
-    # A point pulls on a mean distance with 1 / distance. A plain mean would follow heavy tails.
-    pulls = 1 / np.sqrt(squares + rank)
-    shift = pulls @ whitened / pulls.sum() - pulls[kept] @ whitened[kept] / pulls[kept].sum()
+    kept = rising_order(squares)[(2 * np.arange(REFERENCE) + 1) * n // (2 * REFERENCE)]
+    # A point's effect on a mean distance falls as 1 / distance.
+    # A plain mean would follow heavy tails.
+    weights = 1 / np.sqrt(squares + rank)
+    shift = np.average(whitened, 0, weights) - np.average(whitened[kept], 0, weights[kept])
     subset: Floats = whitened[kept] + shift
     return subset

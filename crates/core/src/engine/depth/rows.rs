@@ -5,7 +5,7 @@
 
 use fearless_simd::{Simd, SimdBase, SimdFloat, f64x8};
 
-use super::distance::{LANES, Reference};
+use crate::depth::{LANES, Reference};
 use crate::simd::sum_f64;
 use crate::{Job, Result, memory};
 
@@ -16,9 +16,9 @@ pub(super) struct Rows {
     blocks: usize,
     /// `W W'`, and each row's product with it.
     precision: Vec<f64>,
-    pulls: Vec<f64>,
+    products: Vec<f64>,
     /// `r.w`, per column and reference point.
-    reference_pulls: Vec<Lane>,
+    reference_products: Vec<Lane>,
     /// Per row and reference point. Padding is -infinity, which the clamp at 0 leaves out.
     squares: Vec<Lane>,
     count: f64,
@@ -26,6 +26,14 @@ pub(super) struct Rows {
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// `z = point W`.
+pub(super) fn whiten(point: &[f64], whitening: &[f64], z: &mut [f64]) {
+    z.fill(0.0);
+    for (x, w) in point.iter().zip(whitening.chunks(z.len())) {
+        z.iter_mut().zip(w).for_each(|(z, w)| *z += x * w);
+    }
 }
 
 impl Rows {
@@ -40,22 +48,19 @@ impl Rows {
         let d = whitening.len() / rank;
         let (n, blocks) = (points.len() / d, reference.lanes.len() / rank);
         let mut precision = memory::reserved(d * d)?;
-        let mut reference_pulls = memory::reserved(d * blocks)?;
+        let mut reference_products = memory::reserved(d * blocks)?;
         for w in whitening.chunks(rank) {
             job.check()?;
             precision.extend(whitening.chunks(rank).map(|other| dot(w, other)));
-            reference_pulls.extend(per_point(reference, w, |r, w| r * w));
+            reference_products.extend(per_point(reference, w, |r, w| r * w));
         }
-        let mut pulls = memory::reserved(n * d)?;
+        let mut products = memory::reserved(n * d)?;
         let mut squares = memory::reserved(n * blocks)?;
         let mut z = vec![0.0; rank];
         for point in points.chunks(d) {
             job.check()?;
-            z.fill(0.0);
-            for (x, w) in point.iter().zip(whitening.chunks(rank)) {
-                z.iter_mut().zip(w).for_each(|(z, w)| *z += x * w);
-            }
-            pulls.extend(whitening.chunks(rank).map(|w| dot(&z, w)));
+            whiten(point, whitening, &mut z);
+            products.extend(whitening.chunks(rank).map(|w| dot(&z, w)));
             squares.extend(per_point(reference, &z, |r, z| (r - z) * (r - z)));
             if let Some(last) = squares.last_mut() {
                 last[reference.count - (blocks - 1) * LANES..].fill(f64::NEG_INFINITY);
@@ -66,8 +71,8 @@ impl Rows {
             d,
             blocks,
             precision,
-            pulls,
-            reference_pulls,
+            products,
+            reference_products,
             squares,
             count,
         })
@@ -76,7 +81,7 @@ impl Rows {
     /// The part of the change in a squared distance that all reference points share.
     #[inline(always)]
     fn shift(&self, row: usize, k: usize, delta: f64) -> f64 {
-        delta * (2.0 * self.pulls[row * self.d + k] + delta * self.precision[k * self.d + k])
+        delta * (2.0 * self.products[row * self.d + k] + delta * self.precision[k * self.d + k])
     }
 
     /// The mean distance of `row` if `delta` were added to its column `k`.
@@ -85,8 +90,11 @@ impl Rows {
         let shift = self.shift(row, k, delta);
         let squares = &self.squares[row * self.blocks..][..self.blocks];
         let mut sum = f64x8::splat(simd, 0.0);
-        for (square, pull) in squares.iter().zip(&self.reference_pulls[k * self.blocks..]) {
-            let change = f64x8::load_array_ref(simd, pull) * (-2.0 * delta) + shift;
+        for (square, product) in squares
+            .iter()
+            .zip(&self.reference_products[k * self.blocks..])
+        {
+            let change = f64x8::load_array_ref(simd, product) * (-2.0 * delta) + shift;
             sum += (f64x8::load_array_ref(simd, square) + change)
                 .max(0.0)
                 .sqrt();
@@ -98,13 +106,13 @@ impl Rows {
     pub fn commit(&mut self, row: usize, k: usize, delta: f64) {
         let shift = self.shift(row, k, delta);
         let squares = self.squares[row * self.blocks..][..self.blocks].as_flattened_mut();
-        let pulls = self.reference_pulls[k * self.blocks..].as_flattened();
-        for (square, pull) in squares.iter_mut().zip(pulls) {
-            *square += pull * (-2.0 * delta) + shift;
+        let products = self.reference_products[k * self.blocks..].as_flattened();
+        for (square, product) in squares.iter_mut().zip(products) {
+            *square += product * (-2.0 * delta) + shift;
         }
-        let pulls = &mut self.pulls[row * self.d..][..self.d];
-        for (pull, p) in pulls.iter_mut().zip(&self.precision[k * self.d..]) {
-            *pull += delta * p;
+        let products = &mut self.products[row * self.d..][..self.d];
+        for (product, p) in products.iter_mut().zip(&self.precision[k * self.d..]) {
+            *product += delta * p;
         }
     }
 }
@@ -127,9 +135,9 @@ fn per_point(
 mod tests {
     use fearless_simd::{Level, dispatch};
 
-    use super::super::distance::tests::{by_definition, uniform};
     use super::*;
     use crate::Rng;
+    use crate::depth::tests::{by_definition, uniform};
 
     #[test]
     fn probes_agree_with_the_definition_after_many_commits() {

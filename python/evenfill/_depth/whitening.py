@@ -12,16 +12,16 @@ from evenfill._types import Floats
 
 
 @dataclass(frozen=True)
-class Frame:
-    """`whitening` is d x rank and acts on standardised columns, so that units play no part."""
+class Whitening:
+    """`matrix` is d x rank and acts on standardised columns, so that units play no part."""
 
     mean: Floats
     scale: Floats
     correlation: Floats
-    whitening: Floats
+    matrix: Floats
 
     @classmethod
-    def of_moments(cls, mean: Floats, covariance: Floats, unit: Floats | float = 1.0) -> Frame:
+    def of_moments(cls, mean: Floats, covariance: Floats, unit: Floats | float = 1.0) -> Whitening:
         """`covariance` is that of the columns divided by `unit`."""
         deviation = np.sqrt(np.diag(covariance))
         if not deviation.any():
@@ -31,11 +31,11 @@ class Frame:
         correlation = np.ascontiguousarray(covariance / deviation / deviation[:, None])
         variances, axes = np.linalg.eigh(correlation)
         kept = variances > FLAT * variances[-1]
-        whitening = np.ascontiguousarray(axes[:, kept] / np.sqrt(variances[kept]))
-        return cls(mean, deviation * unit, correlation, whitening)
+        matrix = np.ascontiguousarray(axes[:, kept] / np.sqrt(variances[kept]))
+        return cls(mean, deviation * unit, correlation, matrix)
 
     @classmethod
-    def of_sample(cls, rows: Floats) -> Frame:
+    def of_sample(cls, rows: Floats) -> Whitening:
         n, d = rows.shape
         # Measured from the first row in units of the range, squares neither overflow nor cancel,
         # and a constant column is exactly 0.
@@ -50,7 +50,7 @@ class Frame:
 
     @property
     def rank(self) -> int:
-        return int(self.whitening.shape[1])
+        return int(self.matrix.shape[1])
 
     def standardise(self, points: Floats) -> Floats:
         # Past this many deviations squares would overflow, and the depth is 0 to 100 digits.
@@ -62,5 +62,5 @@ class Frame:
     def whiten(self, points: Floats) -> Floats:
         whitened = np.empty((len(points), self.rank))
         for block in blocks(*points.shape):
-            np.matmul(self.standardise(points[block]), self.whitening, out=whitened[block])
+            np.matmul(self.standardise(points[block]), self.matrix, out=whitened[block])
         return whitened

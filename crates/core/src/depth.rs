@@ -8,7 +8,7 @@ use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask, dispatch, f64x8
 use crate::simd::sum_f64;
 use crate::{Job, Result, ensure, memory};
 
-pub(super) const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 /// Points that share each load of the reference.
 const GROUP: usize = 6;
 /// Products per parallel task: about a millisecond.
@@ -19,11 +19,11 @@ const CLOSE: f64 = 1e-4;
 /// A sample, stored as blocks of eight points, coordinate by coordinate, and padded with zeros.
 #[derive(Debug)]
 pub struct Reference {
-    pub(super) lanes: Vec<[f64; LANES]>,
+    pub(crate) lanes: Vec<[f64; LANES]>,
     /// Squared lengths. Padding is -infinity, which a clamp at 0 leaves out of any sum.
     norms: Vec<[f64; LANES]>,
-    pub(super) count: usize,
-    pub(super) d: usize,
+    pub(crate) count: usize,
+    pub(crate) d: usize,
 }
 
 impl Reference {
@@ -137,7 +137,7 @@ fn by_differences<S: Simd>(
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+pub(crate) mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -171,9 +171,11 @@ pub(super) mod tests {
             let (points, sample) = (uniform(n * d, &mut rng), uniform(m * d, &mut rng));
             let reference = Reference::new(&sample, d)?;
             let mut results = Vec::new();
-            for (_, level) in simd::available() {
+            let mut job = Job::serial();
+            for (_, isa) in simd::available() {
+                job.isa = isa;
                 let mut out = vec![0.0; n];
-                mean_distances(&points, &reference, &mut out, level, &Job::serial())?;
+                mean_distances(&points, &reference, &mut out, &job)?;
                 results.push(out);
             }
             prop_assert!(results.iter().all(|out| out == &results[0]));

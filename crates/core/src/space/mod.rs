@@ -1,5 +1,0 @@
-//! Rank correlation.
-
-mod correlate;
-
-pub use correlate::{Target, correlate};
