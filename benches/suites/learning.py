@@ -81,11 +81,12 @@ def table(
         "over egobox",
         "by `fit`: egobox",
         "suggested",
+        "over `model.error`",
     ]
     result = Table(
         f"{title}, n = {per} d",
         f"Errors in standard deviations of the response, as geometric means over {seeds} seeds. "
-        "They are the independent process's, except in the two columns by `fit`.",
+        "They are the independent process's, except in the three columns by `fit`.",
         header + (["LOLA-Voronoi", "Runs that egobox needs, over n"] if aim else []),
     )
 
@@ -93,6 +94,7 @@ def table(
         n, d = per * response.d, response.d
         designs = egobox(n, d, seed), suggested(response, n, seed)
         errors = [error(response, x, own=own) for own in (False, True) for x in designs]
+        errors.append(errors[3] / ef.fit(designs[1], response(designs[1])).error)
         if aim:
             errors.append(error(response, lola_voronoi(response, n, seed)))
             errors += [error(response, egobox(m * n, d, seed)) for m in MULTIPLES[1:]]
@@ -102,8 +104,8 @@ def table(
         theirs, ours = errors[:2]
         ratio = at_most(ours / theirs, bound, ".2f") if bound else f"{ours / theirs:.2f}"
         shown = [f"{e:.2g}" for e in errors]
-        more = [shown[4], runs_needed(ours, [theirs, *errors[5:]])] if aim else []
-        result.add(name, d, *shown[:2], ratio, *shown[2:4], *more)
+        more = [shown[5], runs_needed(ours, [theirs, *errors[6:]])] if aim else []
+        result.add(name, d, *shown[:2], ratio, *shown[2:5], *more)
 
     rows = [gmean([measure(response, seed) for seed in range(seeds)]) for response in responses]
     for response, errors in zip(responses, rows, strict=True):
@@ -111,7 +113,7 @@ def table(
     means = gmean(rows)
     add("geometric mean", None, means, aim)
     if aim:
-        result.add("suggested over it", *[None] * 6, below(means[1] / means[4], 1, ".2f"), None)
+        result.add("suggested over it", *[None] * 7, below(means[1] / means[5], 1, ".2f"), None)
     return result
 
 

@@ -31,7 +31,7 @@ _REPLICATES = 8
 _FUNCTIONS = 128
 """Each is used with both signs."""
 
-_WORK = 2**26
+_WORK = 2**28
 """About how many covariances a statistic may take."""
 
 
@@ -73,7 +73,7 @@ def _combined(
 def _points(process: Process, copies: int, most: int) -> int:
     """The size of a replicate: a power of two that keeps the work in bounds."""
     cost = _REPLICATES * copies * (len(process.z) + len(process.kernel.trend))
-    return min(most, max(most // 16, 1 << int(np.log2(max(_WORK // cost, 1)))))
+    return min(most, max(most // 8, 1 << int(np.log2(max(_WORK // cost, 1)))))
 
 
 class Distribution:

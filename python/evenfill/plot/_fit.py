@@ -33,12 +33,12 @@ def fit(model: Model) -> Figure:
     if not isinstance(model, Model):
         raise TypeError(f"model must be what evenfill.fit returns, not {_args.show(model)}")
     y, predicted = model._y, model._left_out
-    figure = _canvas.figure(4.8, 4.8 + 0.3 * len(model.notes))
+    figure = _canvas.figure(4.8, 4.4 + 0.3 * len(model.notes))
     axes = figure.subplots()
     ends = [min(y.min(), predicted.min()), max(y.max(), predicted.max())]
     axes.plot(ends, ends, color=_canvas.GREY, linewidth=1, zorder=0)
     axes.scatter(y, predicted, _canvas.dot_area(len(y)), _canvas.BLUE, linewidths=0)
-    axes.set(xlabel="response", ylabel="predicted from the other runs", box_aspect=1)
+    axes.set(xlabel="response", ylabel="predicted from the other runs")
     axes.set_title(f"leave-one-out error {model.error:.2g}")
     _canvas.open_frame(axes)
     footnote(figure, model.notes)
