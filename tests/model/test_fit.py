@@ -148,6 +148,14 @@ def test_a_poor_fit_says_so_with_every_number():
         assert "Poor fit" in repr(shown)
 
 
+def test_runs_that_leave_part_of_the_space_untried_say_so():
+    corner = ef.fit(X / 3, wave(X))
+    assert corner.error < 0.1
+    assert "Poor fit away from the runs" in corner.notes[0]
+    held = ef.fit(X * [1, 1, 0], X[:, 0])
+    assert "one value of 'x2'" in held.notes[-1]
+
+
 def test_many_runs_work():
     x = ef.sobol(820, 3, rng=2)
     assert miss(ef.fit(x, wave(x)), wave) < 1e-3

@@ -34,7 +34,8 @@ class Domain:
 
     def __init__(self, space: Space, values: Floats) -> None:
         self.space = space
-        seen = np.vstack([values, space._values(self.sample(1024, np.random.default_rng(0)))])
+        drawn = space._values(self.sample(1024, np.random.default_rng(0)))
+        seen = np.vstack([values, drawn])
         active = ~inactive(space._conditions, space._factors, seen)
         axes = {
             k: axis_of(factor, seen[active[:, k], k])
@@ -55,6 +56,8 @@ class Domain:
         """For each coordinate, the number of its factor."""
         self.layout = Layout(np.repeat(np.arange(len(widths)), widths), np.concatenate(degrees))
         self._low, self._high = np.fmin.reduce(seen), np.fmax.reduce(seen)
+        self.typical = self.coordinates(drawn[:128])
+        """The coordinates of a few points from all over the space."""
 
     def coordinates(self, values: Floats) -> Floats:
         """Of runs in the factors' units."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -12,6 +12,7 @@ from evenfill import _args
 from evenfill._model import forms
 from evenfill._model.data import Data, places
 from evenfill._model.domain import Domain, read
+from evenfill._model.notes import doubts
 from evenfill._model.process import Process
 from evenfill._model.results import Estimate, SobolIndices
 from evenfill._model.statistics import Distribution, sobol_indices
@@ -26,8 +27,6 @@ if TYPE_CHECKING:
 MAX_RUNS = 4000
 MAX_FACTORS = 200
 MAX_SUGGESTED = 1000
-POOR = 0.3
-"""The error above which a fit is called poor: it leaves 9% of the variance unexplained."""
 
 
 def fit(
@@ -137,34 +136,9 @@ class Model:
         self.error = float(
             process.optimism * np.sqrt(np.mean((left_out - s) ** 2)) / (s.std() or 1)
         )
-        outside = int(domain.outside(values).sum())
-        self.notes = tuple(self._notes(differ and not noise, outside))
-
-    def _notes(self, switched: bool, outside: int) -> Iterator[str]:
-        process, runs = self._process, len(self.failed) + len(self._y)
-        if not self._half:
-            yield "The response is the same in every run."
-        if self.error > POOR:
-            noise = self.error / process.optimism * np.sqrt(max(1 - process.structural, 0))
-            share = f" (noise alone gives {noise:.2f})" if process.noise else ""
-            yield (
-                f"Poor fit: the leave-one-out error is {self.error:.2f} standard deviations"
-                f"{share}. Go by the intervals, not the values, and add runs."
-            )
-        if len(process.z) < max(8, 2 * self._domain.layout.size):
-            yield f"With only {len(process.z)} different runs, the error is itself a rough guess."
-        if switched:
-            yield "Repeated runs gave different responses, so they were fitted as noisy."
-        if len(self.failed):
-            yield (
-                f"{len(self.failed)} of {runs} runs failed. "
-                "The results cover their part of the space too, by extrapolation."
-            )
-        if outside:
-            yield (
-                f"{outside} of {runs} runs have a value that its factor does not take. "
-                "They were fitted, but the results cover the space alone."
-            )
+        found = doubts(process, domain, values, self.error, len(self.failed))
+        switched = ["Repeated runs gave different responses, so they were fitted as noisy."]
+        self.notes = (*found, *(switched if differ and not noise else ()))
 
     def __getstate__(self) -> dict[str, Any]:
         return {k: v for k, v in vars(self).items() if k not in ("_plain", "_distribution")}
@@ -189,13 +163,8 @@ class Model:
         values = read("runs", runs, self._domain.space)
         self._domain.check_reach("runs", values)
         process, x = self._process, self._domain.coordinates(values)
-        z = process.mean(x)
-        y = self._in_units(process.warp.backward(z))
-        if not std:
-            return y
-        deviation = process.inflation * np.sqrt(process.variance(x))
-        width = process.warp.backward(z + deviation) - process.warp.backward(z - deviation)
-        return y, width * self._half
+        y = self._in_units(process.warp.backward(process.mean(x)))
+        return (y, 2 * process.stderr(x) * self._half) if std else y
 
     def mean(self) -> Estimate:
         """The mean of the response over the space's distribution."""

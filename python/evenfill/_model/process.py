@@ -76,6 +76,11 @@ class Process:
             variance[rows] = self.kernel.diagonal(x[rows]) - explained
         return np.maximum(variance, self.jitter, out=variance)
 
+    def stderr(self, x: Floats) -> Floats:
+        """Of the predictions at `x`, on the scale of `data.s`."""
+        z, deviation = self.mean(x), self.inflation * np.sqrt(self.variance(x))
+        return (self.warp.backward(z + deviation) - self.warp.backward(z - deviation)) / 2
+
     def errors(self, size: int, generator: np.random.Generator) -> Callable[[Floats], Floats]:
         """`size` draws of the process less its mean: each a prior draw less its own fit."""
         prior = self.kernel.draws(size, generator)

@@ -127,4 +127,7 @@ def sobol_indices(process: Process, domain: Domain) -> tuple[Floats, Floats]:
         _INDEX_WIDENING**process.structural,
         _INDEX_RESOLUTION,
     )
+    for both in (value, *draws):
+        # The total's estimator is the more exact, and bounds the first index.
+        both[0] = both.min(axis=0)
     return np.clip(value, 0, 1), np.clip(draws, 0, 1)

@@ -9,6 +9,9 @@ from evenfill._types import Floats
 _STEEPEST = 10
 """Bends level off at this: the likelihood has no maximum as the bound nears the last run."""
 
+_BEYOND = 5
+"""How far past the runs a response may grow exponentially: by a factor of exp(5)."""
+
 
 class Warp:
     """z = log(1 + (exp(bend) - 1) s), shifted and scaled, for a response s that spans 0 to 1.
@@ -31,5 +34,6 @@ class Warp:
     def backward(self, z: Floats) -> Floats:
         """The expected s at `z`, over the noise."""
         logs = z / self._gain + (self._centre + self._noise / self._gain**2 / 2)
-        s: Floats = np.expm1(np.minimum(logs, 50)) / self._rate
+        most = max(np.log1p(self._rate), 0) + _BEYOND
+        s: Floats = np.expm1(np.minimum(logs, most)) / self._rate
         return s
