@@ -57,6 +57,15 @@ def test_the_mean_is_over_the_feasible_region():
     assert holds(ef.fit(x, x[:, 0], space=space).mean(), 1 / 3, 0.005)
 
 
+def test_a_proportion_of_a_mixture_is_beta_distributed():
+    total = ef.Linear(dict.fromkeys("abcd", 1), low=1, high=1)
+    space = ef.Space(dict.fromkeys("abcd", (0, 1)), constraints=[total])
+    x = space.sample(20, rng=0)
+    model = ef.fit(x, x[:, 0], space=space)
+    assert holds(model.mean(), 1 / 4, 0.005)
+    assert holds(model.quantile(0.9), stats.beta(1, 3).ppf(0.9), 0.01)
+
+
 def test_intervals_on_a_rough_response_hold_the_truth_and_are_not_vacuous():
     covered = []
     for seed in range(4):

@@ -61,6 +61,11 @@ def test_a_response_over_many_decades_is_fitted_on_a_log_scale():
     assert miss(ef.fit(X, growth(X)), growth) < 0.01
 
 
+def test_a_polynomial_is_exact_up_to_the_corners():
+    model = ef.fit(X, ((X - 0.3) ** 2).sum(axis=1))
+    np.testing.assert_allclose(model.predict([[0, 0, 0], [1, 1, 1]]), [0.27, 1.47], atol=1e-5)
+
+
 def test_a_response_of_two_values_stays_near_them():
     predicted = ef.fit(X, X.sum(axis=1) > 2).predict(NEW)
     assert predicted.min() > -1

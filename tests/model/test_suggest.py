@@ -29,6 +29,14 @@ SPACES = {
             "rate": ef.Conditional(ef.Integer(1, 5), when={"heat": ["ramp"]}, otherwise=0),
         }
     ),
+    "recipe": ef.Space(
+        {"a": ef.Uniform(0, 1, step=0.05), "b": (0.1, 0.6), "c": (0, 0.3), "d": (0, 0.1)},
+        constraints=[ef.Linear(dict.fromkeys("abcd", 1), low=1, high=1), ef.AtMost(1, ["c", "d"])],
+    ),
+    "tiny": ef.Space(
+        dict.fromkeys("abcdefghij", (0, 1)),
+        constraints=[ef.Linear(dict.fromkeys("abcdefghij", 1), high=1)],
+    ),
     "ordered": ef.Space(dict.fromkeys("abc", (0, 9)), constraints=[ef.Ordered(list("abc"), gap=1)]),
 }
 

@@ -46,7 +46,8 @@ class Layout:
     def terms(self, x: Floats) -> Floats:
         """The polynomials at `x`, each with a variance of 1 on its column's range."""
         # A polynomial of high degree explodes outside the range, so there only the line goes on.
-        t = np.clip(2 * x.T, -1, 1)
+        # The margin reaches the bounds, of which the sample that set the range falls short.
+        t = np.clip(2 * x.T, -1.1, 1.1)
         values = np.empty((int(self.term_degrees.max()) + 1, *t.shape))
         values[0], values[1] = 1, t
         for j in range(1, len(values) - 1):
