@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from decimal import Decimal
@@ -56,7 +57,7 @@ def read_runs(
     if skipped:
         more = f", nor are {len(skipped) - 1} more rows" if len(skipped) > 1 else ""
         table.note(skipped[0], f"not a run{more}")
-    table.rows = runs
+    table = dataclasses.replace(table, rows=runs)
     if runs and 0 not in columns:
         _refuse_summary(table)
     return table

@@ -73,4 +73,6 @@ def _column(table: Table, column: int, labels: list[str]) -> Any:
         known = [text or None if (k := find(text)) is None else labels[k] for text in texts]
         return np.array(known, dtype=object)
     cells = zip(table.rows, texts, strict=True)
-    return np.array([np.nan if runs.is_missing(t) else table.number(r, column) for r, t in cells])
+    return np.array(
+        [np.nan if runs.is_missing(t) else table.number(r, column, t) for r, t in cells]
+    )

@@ -27,7 +27,8 @@ class Table:
     rows: list[Record]
     decimal: str | None
     notify: Callable[[str], None]
-    _marks: dict[int | None, set[str]] = field(default_factory=dict)
+    _texts: dict[int, list[str]] = field(default_factory=dict, init=False)
+    _marks: dict[int | None, set[str]] = field(default_factory=dict, init=False)
     _mark_noted: bool = False
 
     @cached_property
@@ -71,7 +72,9 @@ class Table:
         return names.text(row.cells[column]) if column < len(row.cells) else ""
 
     def texts(self, column: int) -> list[str]:
-        return [self.text(row, column) for row in self.rows]
+        if column not in self._texts:
+            self._texts[column] = [self.text(row, column) for row in self.rows]
+        return self._texts[column]
 
     def numbers(self, column: int) -> Floats:
         """A column in which every cell must be a finite number."""
