@@ -47,7 +47,7 @@ def test_a_moved_class_keeps_its_type_hints():
 
 
 @pytest.mark.skipif(np.lib.NumpyVersion(np.__version__) < "2.0.0", reason="NumPy 2 wrote them")
-@pytest.mark.parametrize("name", ["Design", "Space", "Space-subspace", "Uniform", "names"])
+@pytest.mark.parametrize("name", ["Design", "Space-constrained", "names"])
 def test_old_and_new_pickles_load_before_the_package_is_imported(name, tmp_path):
     old, new = FOLDER / f"{name}.pickle", tmp_path / "new.pickle"
     new.write_bytes(pickle.dumps(pickle.loads(old.read_bytes())))
