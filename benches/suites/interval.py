@@ -43,7 +43,7 @@ def measure(
 
 def run(options: Options) -> list[Table]:
     small, large = [*RESPONSES, *FURTHER], [of(formula, 10) for formula in ANY_SIZE]
-    sizes = [(small, 6, 20), (small, 10, 20), (small, 20, 10), (large, 50, 10)]
+    sizes = [(small, 10, 20), (large, 50, 10)]
     table = Table(
         "Coverage of the mean's 95% interval",
         "The width is the stated standard error over the root mean square error, as a geometric "

@@ -177,3 +177,13 @@ def test_a_series_is_matched_to_a_frame_by_its_index():
     x = ef.lhs(40, 2, rng=0)
     y = x.sum(axis=1) + x.prod(axis=1)
     assert ef.estimate_mean(pd.DataFrame(x), pd.Series(y).sort_values()) == ef.estimate_mean(x, y)
+
+
+@pytest.mark.parametrize("placement", ["center", "edges"])
+def test_the_interval_allows_for_the_bias_of_fixed_places_in_the_cells(placement):
+    x = ef.lhs(500, 10, placement=placement, rng=0)
+    for y, truth in ((np.sin(np.pi * x), 20 / np.pi), (x**2, 10 / 3), (np.exp(x), 10 * (np.e - 1))):
+        estimate = ef.estimate_mean(x, y.sum(axis=1))
+        low, high = estimate.interval()
+        assert low < truth < high
+        assert estimate.stderr < 3 * abs(estimate.mean - truth)

@@ -16,6 +16,8 @@ MAX_TERMS = 3000
 _OPTIONAL_TERMS = 600
 """Terms past the linear and bilinear ones are added up to this many, and an eighth of the runs."""
 _DEGREE = 6
+_CHANCE = 3
+"""Standard errors."""
 _BLOCK = 1 << 19
 """Numbers of the model matrix that are held at a time."""
 
@@ -37,7 +39,9 @@ def variance(points: Floats, y: Floats, structure: Structure) -> tuple[float, in
     without it, r / (1 - h) at leverage h; with k terms, 1 - k/n undoes what that adds on average.
 
     The design removes only the cell means of the fitted effects, so what those vary within the
-    cells is added: little for many cells, but all there is for a linear response.
+    cells is added: little for many cells, but all there is for a linear response. Points
+    at fixed places in their cells, such as the centres, all err the same way, so that does not
+    average out. Where its mean is too large for chance, its square is added too.
     """
     from scipy import linalg
 
@@ -58,7 +62,7 @@ def variance(points: Floats, y: Floats, structure: Structure) -> tuple[float, in
     terms = terms[kept]
 
     paired = terms[:, 3] > 0
-    residual = within = 0.0
+    residual = within = bias = 0.0
     for rows in pieces:
         model = _model(_legendre(points[rows]), terms)
         fitted = model @ weights
@@ -69,6 +73,9 @@ def variance(points: Floats, y: Floats, structure: Structure) -> tuple[float, in
             removed += _model(_cell_means(structure.pairs, rows), terms[paired]) @ weights[paired]
         residual += float(np.sum(((y[rows] - fitted) / slack) ** 2))
         within += float(np.sum((fitted - removed) ** 2))
+        bias += float(np.sum(fitted - removed))
+    if bias**2 > _CHANCE**2 * within:
+        within += bias**2
     freedom = n - int(rank)
     return (residual * freedom / n + within) / n**2, freedom
 
