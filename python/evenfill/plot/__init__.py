@@ -1,4 +1,4 @@
-"""Pictures of designs, searches, screenings and models. Each function returns a matplotlib figure."""
+"""Pictures of designs, searches, screenings and models, each as a matplotlib figure."""
 
 from evenfill import _pickles
 from evenfill.plot._convergence import convergence
