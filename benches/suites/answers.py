@@ -164,6 +164,6 @@ def run(options: Options) -> list[Table]:
         return [*tables("two responses", RESPONSES[3:5], 1), ishigami_table(1)]
     return [
         *tables("the sixteen responses", RESPONSES, 8),
-        *tables("responses that nothing was tuned on", FURTHER + FURTHER_LOCAL, 3),
+        *tables("further responses", FURTHER + FURTHER_LOCAL, 3),
         ishigami_table(8),
     ]

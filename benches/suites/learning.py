@@ -124,6 +124,6 @@ def run(options: Options) -> list[Table]:
     return [
         table("Local features", LOCAL, 20, 8, 0.5),
         table("Smooth simulators", RESPONSES[:9], 10, 8, 0.7),
-        table("Local features that nothing was tuned on", FURTHER_LOCAL, 20, 4, None),
+        table("Local features that `suggest` was not tuned on", FURTHER_LOCAL, 20, 4, None),
         table("Other responses that `suggest` was not tuned on", objectives, 10, 2, None),
     ]
