@@ -11,8 +11,8 @@ from evenfill._space.region.block import Block, key_of
 from evenfill._space.region.choices import INACTIVE, ZERO, Pattern
 from evenfill._types import Floats, Ints
 
-_ROUNDS = 500
-"""Past this many runs, they are given out several at a time."""
+_MANY = 8
+"""From this many runs a pattern, they are given out several at a time."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -27,6 +27,8 @@ def allocate(
     """
     found = block.patterns(generator)
     patterns = list(found)
+    if block.single:
+        return {pattern: n for pattern in patterns if block.branch(pattern).feasible}
     if block.listed is not None:
         # Ties go to the first, and in this order any first few are spread over a factor's levels.
         order = np.argsort(
@@ -53,8 +55,27 @@ def allocate(
 
     runs, room = np.zeros(len(patterns), np.int64), np.full(len(patterns), -1.0)
     taken, seen = Counter(map(key_of, old_unit)), set[bytes]()
+
+    def look(k: int) -> None:
+        """Find out whether a branch is feasible, and how many runs it has room for."""
+        branch = block.branch(patterns[k])
+        weights[k] *= branch.feasible
+        room[k] = math.inf
+        if branch.feasible and branch.listing is not None and others < math.inf:
+            keys = set(map(key_of, branch.listing[0])) - seen
+            room[k] = sum(max(others - taken[key], 0) for key in keys)
+            seen.update(keys)
+
+    if n >= _MANY * len(patterns):
+        for k in range(len(patterns)):
+            look(k)
+        due = (len(old) + n) * weights / (weights.sum() or 1) - [before[p] for p in patterns]
+        due = np.maximum(due, 0) * n / max(np.maximum(due, 0).sum(), n)
+        # The runs that are held back suffice to try every branch.
+        runs += np.minimum(np.maximum(due * (1 - len(patterns) / n) - 1, 0), room).astype(np.int64)
+        counts += np.bincount(table.ravel(), runs.repeat(table.shape[1]), known + 1)
     while runs.sum() < n and (open_ := (weights > 0) & (room != runs)).any():
-        size = max(1, (n - int(runs.sum())) // _ROUNDS)
+        size = max(1, (n - int(runs.sum())) // (_MANY * len(patterns)))
         shares = (
             np.bincount(table.ravel(), weights.repeat(table.shape[1]), known + 1) / weights.sum()
         )
@@ -62,20 +83,12 @@ def allocate(
         excess = counts + size / 2 - (len(old) + runs.sum() + size) * shares
         untried = counts == 0
         excess[known], untried[known] = 0, False
-        novelty = untried[table].sum(axis=1)
-        if block.listed is None:
-            novelty = np.minimum(novelty, 1)
-        new = np.minimum(novelty, 2) if block.conditions else np.minimum(novelty, 1)
+        # Under conditions a new value of a parent opens more than a new combination of old ones.
+        new = np.minimum(untried[table].sum(axis=1), 2 if block.conditions else 1)
         costs = np.where(open_, excess[table].sum(axis=1).round(9) - 1e6 * new, np.inf)
         k = int(costs.argmin())
         if room[k] < 0:
-            branch = block.branch(patterns[k])
-            weights[k] *= branch.feasible
-            room[k] = math.inf
-            if branch.feasible and branch.listing is not None and others < math.inf:
-                keys = set(map(key_of, branch.listing[0])) - seen
-                room[k] = sum(max(others - taken[key], 0) for key in keys)
-                seen |= keys
+            look(k)
             continue
         size = int(min(size, room[k] - runs[k]))
         runs[k] += size

@@ -67,7 +67,7 @@ def select(  # type: ignore[misc]
     >>> ef.select([[0.0], [0.1], [0.2], [4.0], [9.0], [10.0]], 3, rng=0)
     array([0, 3, 5])
     """
-    options = Search(criterion=criterion, **search)  # type: ignore[misc]
+    options = Search(criterion=criterion, **search)
     check_options(options, "a choice among candidates")
     n = _args.count("n", n)
     unit, old, nominal = _read(candidates, existing)

@@ -59,9 +59,7 @@ def constrained_search(
     unit = np.vstack([old.unit, new])
     if not old.near.all():
         found = found._replace(score=None)
-    return options.result(
-        found, unit, ranks(unit), partial(plan.value, unit[len(old.unit) :].copy())
-    )
+    return options.result(found, unit, ranks(unit), partial(plan.value, new))
 
 
 class _Plan:
@@ -99,7 +97,7 @@ class _Plan:
         if not active:
             return Found(np.empty(0), (math.nan, []), [(0, math.nan)], 0, "trivial"), new
         columns = sorted(k for block in active for k in block.columns)
-        size = pool_size(self.total, len(columns))
+        size = pool_size(self.total, len(columns), self.options.time_limit)
         stocks = [
             self._stock(
                 block, columns, size, math.prod(x for other, x in sizes if other is not block)
@@ -150,9 +148,9 @@ class _Plan:
         runs = "run" if size == 1 else "runs"
         message = f"n is {self.n:,}, but {there} only {size:,} different feasible {runs}"
         message += f", of which existing has {used:,}" if used else ""
-        if not self.space._may_repeat:
+        if not self.space._is_plain:
             raise ValueError(f"{message}; ask for fewer, or use finer steps or wider bounds")
-        warnings.warn(f"{message}, so some are repeated", stacklevel=2)
+        warnings.warn(f"{message}, so some are repeated", stacklevel=7)
 
     def _stock(self, block: Block, columns: list[int], size: int, others: float) -> Stock:
         own, generator = [columns.index(k) for k in block.columns], self.options.generator
@@ -163,9 +161,9 @@ class _Plan:
             pool = Pool(own, [(frozen(1), False, self.n, self.n)], values[:, None].copy(), True)
             sample = factor._snap((generator.permutation(size) + 0.5) / size)
             return Stock(pool, [], sample[:, None])
-        rows = np.ix_(self.old.counted, block.columns)
+        rows = np.ix_(np.flatnonzero(self.old.counted), block.columns)
         codes = block.choices.of(self.old.values[rows], self.inactive[rows])
-        runs = {} if block.single else allocate(block, self.n, codes, old, others, generator)
+        runs = allocate(block, self.n, codes, old, others, generator)
         if sum(runs.values()) < self.n:
             runs = allocate(block, self.n, codes, old, math.inf, generator)
         if not runs:
@@ -213,26 +211,15 @@ def _faces(each: Stock, sample: Floats, nominal: list[bool]) -> Rows:
     spread = [k for k in columns if not nominal[k] and np.ptp(sample[:, k]) > 0]
     faces: Rows = [([(k, 1.0)], 0.0, 1.0) for k in spread]
     for branch in each.branches:
-        matrix, low, high = branch.rows
-        straight = np.array([not (axis.curved or axis.listed) for axis in branch.axes])
-        kept = (low < high) & ~matrix[:, ~straight].any(axis=1)
-        ends = np.array(
-            [
-                axis.factor._support if ok else (0, 0)
-                for axis, ok in zip(branch.axes, straight & matrix.any(axis=0), strict=True)
-            ]
-        )
-        at, matrix = (matrix * ends[:, 0]).sum(axis=1), matrix * (ends[:, 1] - ends[:, 0])
-        length = np.sqrt((matrix * matrix).sum(axis=1))
-        kept &= length > 0
-        rows = (
-            matrix[kept] / length[kept, None],
-            (low - at)[kept] / length[kept],
-            (high - at)[kept] / length[kept],
-        )
-        faces += [
-            ([(columns[k], a) for k, a in terms], *ends) for terms, *ends in sparse_rows(*rows)
-        ]  # type: ignore[misc]
+        for terms, low, high in sparse_rows(*branch.rows):
+            axes = [(columns[k], a, branch.axes[k]) for k, a in terms]
+            if low == high or any(axis.curved or axis.listed for *_, axis in axes):
+                continue
+            at = math.fsum(a * axis.factor._support[0] for _, a, axis in axes)
+            slopes = [(k, a * float(np.ptp(axis.factor._support))) for k, a, axis in axes]
+            if length := math.hypot(*(slope for _, slope in slopes)):
+                normal = [(k, slope / length) for k, slope in slopes]
+                faces.append((normal, (low - at) / length, (high - at) / length))
     return faces
 
 

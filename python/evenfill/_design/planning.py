@@ -11,7 +11,7 @@ from evenfill._design.constrained import constrained_search
 from evenfill._design.existing import read_existing
 from evenfill._design.runs import Design
 from evenfill._design.scoring import of_all_runs
-from evenfill._design.stratified import checked_placement, stratified_search
+from evenfill._design.stratified import check_design_placement, stratified_search
 from evenfill._search import Search, SearchOptions, takes_search
 from evenfill._space.space import Space
 from evenfill._types import Placement
@@ -75,7 +75,7 @@ def design(
     old = read_existing(space, existing, stacklevel=3)
     m = len(old.values)
     options.shape(m + n, d)
-    placement = checked_placement(space, placement, int(old.near.sum()) + n)
+    check_design_placement(space, placement, int(old.near.sum()) + n)
     if (space.constraints or space._conditions) and n:
         result = constrained_search(space, old, n, placement, options)
     else:

@@ -14,6 +14,8 @@ from evenfill._space.region.branch import Branch
 from evenfill._space.region.choices import Pattern
 from evenfill._types import Floats, Ints
 
+_SECONDS = 3e-6
+"""The time limit that each number of a pool needs, for the search to have most of it."""
 _FEWEST = 32
 """The points that a branch has at least, however few its runs."""
 
@@ -36,14 +38,17 @@ class Stock(NamedTuple):
     def unit(self, z: Floats, origins: Ints) -> Floats:
         """From the runs' coordinates in their branches to the unit cube."""
         unit, numbers = z.copy(), self.branch_numbers(origins)
-        for number, branch in enumerate(self.branches):
-            unit[numbers == number] = branch.unit(z[numbers == number])
+        order = np.argsort(numbers, kind="stable")
+        groups = np.split(order, np.cumsum([runs for *_, runs in self.pool.branches])[:-1])
+        for branch, rows in zip(self.branches, groups, strict=False):
+            unit[rows] = branch.unit(z[rows])
         return unit
 
 
-def pool_size(n: int, d: int) -> int:
-    """How many feasible points show a region well enough for `n` runs."""
-    return max(2 * n, min(2000 + 60 * n, 20_000 + n, 4_000_000 // d))
+def pool_size(n: int, d: int, time_limit: float | None) -> int:
+    """How many feasible points show a region well enough for `n` runs, if there is the time."""
+    size = max(2 * n, min(2000 + 60 * n, 20_000 + n, 4_000_000 // d))
+    return int(min(size, max(2000, (time_limit or math.inf) / (_SECONDS * d))))
 
 
 def stock(
@@ -65,8 +70,11 @@ def stock(
     described, pools, samples, distinct = [], [], [], math.inf
     taken = set(map(key_of, avoided))
     for branch, count, share in zip(branches, runs.values(), np.diff(edges).tolist(), strict=True):
+        finite = all(axis.fixed or axis.factor._stepped for axis in branch.axes)
         if branch.listing is None:
-            points = branch.pool(count, max(share, 2 * count, _FEWEST), generator, deadline)
+            # Draws on a grid repeat each other.
+            spare = 3 * count if finite else 0
+            points = branch.pool(count, max(share, count + spare, _FEWEST), generator, deadline)
             chances = np.ones(len(points))
         else:
             points, chances = branch.listing
@@ -74,7 +82,7 @@ def stock(
         samples.append(
             points[np.searchsorted(rising, (np.arange(share) + 0.5) / share * rising[-1])]
         )
-        if all(axis.fixed or axis.factor._stepped for axis in branch.axes) or branch.listing:
+        if finite or branch.listing:
             points = _distinct(points, count, taken if len(runs) > 1 or taken else None)
             distinct = len(points) if len(points) < count else distinct
         z = branch.coordinates(points)

@@ -6,7 +6,6 @@ searches each get a pool of feasible points close to the runs.
 
 from __future__ import annotations
 
-import os
 import time
 
 import numpy as np
@@ -18,10 +17,10 @@ from evenfill._search import Search
 from evenfill._search.order import Found, Order
 from evenfill._types import Floats, Ints
 
-_ROUNDS = int(os.environ.get("R", 3))
+_ROUNDS = 3
 """The rounds, for each factor that a function reads."""
-_NEIGHBOURS = int(os.environ.get("NB", 24))
-_MOVES = int(os.environ.get("MV", 2))
+_NEIGHBOURS = 24
+_MOVES = 2
 """The points near each run, and the moves that a round has for each of them."""
 _MAX_RUNS = 2000
 """Above this the pool is dense beside what moves would gain."""
@@ -83,10 +82,11 @@ def _nearby(
 ) -> tuple[Pool, list[int], Ints]:
     """A pool of the runs and points near them, the runs' places in it, and each point's origin."""
     numbers, start = each.branch_numbers(origins), np.empty(len(z), np.int64)
-    described, points, sources = [], [], []
+    points: list[Floats] = []
+    described, sources = [], []
     for number, (shape, complete, _, count) in enumerate(each.pool.branches):
         rows = np.flatnonzero(numbers == number)
-        start[rows] = sum(map(len, points)) + np.arange(count)
+        start[rows] = sum(len(some) for some in points) + np.arange(count)
         near = z[rows].repeat(_NEIGHBOURS if reach else 0, axis=0)
         if reach:
             _core.select.nudge(shape, near, reach, to_boundary, _args.seed(generator))

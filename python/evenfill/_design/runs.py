@@ -107,7 +107,7 @@ class Design:
         return len(self._values)
 
     @overload
-    def __getitem__(self, key: str) -> NDArray[Any]: ...  # type: ignore[overload-overlap]
+    def __getitem__(self, key: str) -> NDArray[Any]: ...
     @overload
     def __getitem__(self, key: int) -> dict[str, Any]: ...
     @overload
@@ -195,8 +195,11 @@ class Design:
             ) from error
         return pd.DataFrame(self._columns, copy=True)
 
-    def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write the runs with a header row. Numbers read back exactly, and text stays text."""
+    def to_csv(self, path: str | os.PathLike[str], *, bom: bool = False) -> None:
+        """Write the runs with a header row. Numbers read back exactly, and text stays text.
+
+        `bom` adds the byte-order mark that Excel needs to read other letters than ASCII's.
+        """
         from evenfill._table import write_table
 
-        write_table(path, self.to_columns() if self._optional else self._columns)
+        write_table(path, self.to_columns() if self._optional else self._columns, bom=bom)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from functools import partial
 
@@ -27,8 +26,6 @@ def score(space: Space, unit: Floats, options: Search) -> float:
 
 
 def of_all_runs(space: Space, result: SearchResult, unit: Floats, options: Search) -> SearchResult:
-    """The result of a search that left out some of the space's columns, or of the runs."""
-    if result.points.shape[0] == len(unit) and "value" in vars(result):
-        return dataclasses.replace(result, points=unit, levels=ranks(unit))
+    """The result of a search that left out some old runs."""
     found = Found(unit, None, [], result.exchanges, result.stop_reason)
     return options.result(found, unit, ranks(unit), partial(score, space, unit.copy(), options))

@@ -7,11 +7,13 @@ from functools import partial
 import numpy as np
 
 from evenfill._design.correlated import correlated_search
-from evenfill._design.scoring import of_all_runs, score, varying_columns
+from evenfill._design.scoring import score, varying_columns
 from evenfill._factors.factor import Factor
 from evenfill._placement import check_placement, ranks, strata
 from evenfill._search import Search, SearchResult, empty_strata
+from evenfill._search.gaps import gap_points
 from evenfill._search.order import Found
+from evenfill._search.search import rearranged
 from evenfill._space.correlation import Copula
 from evenfill._space.space import Space
 from evenfill._types import Floats
@@ -21,7 +23,7 @@ def stratified_search(
     space: Space, old: Floats, n: int, placement: str, options: Search
 ) -> SearchResult:
     """The `old` points of the unit cube, and then `n` that fill the gaps in their margins."""
-    varying, nominal = varying_columns(space)
+    varying, _ = varying_columns(space)
     factors, m = list(space._factors.values()), len(old)
     unit = np.vstack([old, np.full((n, len(space)), 0.5)])
     if n == 0 or not varying:
@@ -34,14 +36,30 @@ def stratified_search(
     if space._copula is not None:
         copula = Copula(space._copula.target[np.ix_(ordered, ordered)])
     if copula is None or not len(copula.linked):
-        result = options.run(unit[:, varying], fixed=m, nominal=nominal)
-        unit[:, varying] = result.points
-        return of_all_runs(space, result, unit, options)
+        return _arranged(space, unit, m, placement, options)
     return correlated_search(space, unit, m, ordered, copula, options)
 
 
-def checked_placement(space: Space, placement: object, total: int) -> str:
-    """The name of a placement that suits the space."""
+def _arranged(space: Space, unit: Floats, m: int, placement: str, options: Search) -> SearchResult:
+    """The rows of `unit` after the first `m` rearranged or, if they are few, put in the gaps."""
+    varying, nominal = varying_columns(space)
+    factors, points = list(space._factors.values()), unit[:, varying]
+    middles = (np.arange(len(unit)) + 0.5) / len(unit)
+    stepped = [factors[k]._stepped for k in varying]
+    few = None
+    # A factor that is partly continuous has its share of runs to keep, and no list of levels.
+    if m and stepped == [factors[k]._has_cells for k in varying]:
+        levels = [factors[k]._snap(middles) if factors[k]._stepped else None for k in varying]
+        few = gap_points(points[:m], len(unit) - m, nominal, levels, options, placement=placement)
+    if few is not None:
+        points[m:] = few
+    found = options.rearrange(points, fixed=m, nominal=nominal, shuffle=few is None)
+    unit[:, varying] = rearranged(points, found)
+    return options.result(found, unit, ranks(unit), options.scorer(unit[:, varying], nominal))
+
+
+def check_design_placement(space: Space, placement: object, total: int) -> None:
+    """Refuse a placement that does not suit the space."""
     name = check_placement(placement, [total])
     for label, factor in space._factors.items() if name == "edges" else ():
         if not factor._stepped and not np.isfinite(factor._support).all():
@@ -49,7 +67,6 @@ def checked_placement(space: Space, placement: object, total: int) -> str:
                 f"placement='edges' puts runs at the bounds, and factor {label!r} lacks one; "
                 "give it low= and high=, or use placement='center'"
             )
-    return name
 
 
 def new_values(factor: Factor, old: Floats, n: int, placement: str, options: Search) -> Floats:

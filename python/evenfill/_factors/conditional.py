@@ -61,7 +61,8 @@ class Conditional(Factor):
                 conditions[name] = _listed(
                     name, [v for v in conditions.get(name, values) if v in values]
                 )
-            inner, otherwise = inner.factor, inner.otherwise if otherwise is None else otherwise
+            otherwise = inner.otherwise if otherwise is None else otherwise
+            inner = inner.factor
         if otherwise is not None and inner._ordered:
             _args.real("otherwise", otherwise)
         self._set(factor=inner, when=conditions, otherwise=otherwise)

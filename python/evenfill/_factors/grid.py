@@ -32,7 +32,7 @@ class Grid:
         self.low, self.high, self.step, self.count = float(low), float(high), float(step), steps + 1
         # One division of whole numbers gives 0.15, where 3 * 0.05 is 0.15000000000000002.
         scale = math.lcm(first.denominator, stride.denominator)
-        exact = max(abs(first) + steps * stride, 1) * scale < 2**53
+        exact = (abs(first) + steps * stride + 1) * scale < 2**53
         self._scale = float(scale) if exact else 1.0
         self._first, self._stride = (float(x * int(self._scale)) for x in (first, stride))
         self.last = min(float(self.values(np.array(float(steps)))), self.high)

@@ -24,12 +24,12 @@ class Columns(Mapping[str, Any]):
     """What a constraint sees: each factor's values, by name or position, made when first read."""
 
     def __init__(self, names: tuple[str, ...], make: Callable[[str], NDArray[Any]]) -> None:
-        self._names, self._make = names, make
+        self._names, self._known, self._make = names, set(names), make
         self._made: dict[str, NDArray[Any]] = {}
 
     def __getitem__(self, key: str | int) -> NDArray[Any]:
         name = self._names[key] if isinstance(key, numbers.Integral) else key
-        if not isinstance(name, str) or name not in self._names:
+        if not isinstance(name, str) or name not in self._known:
             raise _UnknownFactorError(key)
         if name not in self._made:
             self._made[name] = self._make(name)
@@ -64,9 +64,9 @@ class _Linear(Rows):
 
     def _rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
         return [
-            Row({names[k]: float(a[k]) for k in np.flatnonzero(a) if names[k] not in empty}, *ends)
-            for a, *ends in zip(self.matrix, self.low.tolist(), self.high.tolist(), strict=True)
-            if np.isfinite(ends).any()
+            Row({k: x for k, x in zip(names, a, strict=True) if x and k not in empty}, low, high)
+            for a, low, high in zip(self.matrix.tolist(), self.low, self.high, strict=True)
+            if math.isfinite(low) or math.isfinite(high)
         ]
 
 
@@ -86,7 +86,7 @@ class _Nonlinear:
         runs = np.column_stack([f._numbers(k, columns[k]) for k, f in self.factors.items()])
         answers = np.array([np.ravel(self.function(run)) for run in runs], dtype=np.float64)
         slack = EQUAL * np.where(self.low == self.high, np.abs(self.low), 0)
-        return np.all((self.low - slack <= answers) & (answers <= self.high + slack), axis=-1)
+        return np.asarray(((self.low - slack <= answers) & (answers <= self.high + slack)).all(1))
 
 
 def _ends(name: str, given: Any, size: int) -> tuple[Floats, Floats]:

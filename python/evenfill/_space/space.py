@@ -372,7 +372,7 @@ class Space:
     def _inside(self, values: Floats, tolerance: float) -> NDArray[np.bool_]:
         """Which runs are in the space, with linear constraints met to a relative `tolerance`."""
         idle = inactive(self._conditions, self._factors, values)
-        inside = np.all(idle | (taken(values, self._factors) & ~np.isnan(values)), axis=1)
+        inside = np.asarray((idle | (taken(values, self._factors) & ~np.isnan(values))).all(axis=1))
         rows = blank(self._conditions, self._factors, values[inside])
         inside[inside.copy()] = self._meets(lambda k: rows[:, k], len(rows), tolerance)
         return inside
@@ -388,15 +388,18 @@ class Space:
 
     def _feasible(self, unit: Floats, tolerance: float = 0) -> NDArray[np.bool_]:
         """Which points of the unit cube meet the constraints."""
-        if not self._may_repeat:
+        if not self._is_plain:
             values = self._values(unit)
             return self._meets(lambda k: values[:, k], len(unit), tolerance)
         factors = list(self._factors.values())
         return self._meets(lambda k: factors[k]._from_unit(unit[:, k].copy()), len(unit), tolerance)
 
     @property
-    def _may_repeat(self) -> bool:
-        """Whether there are no conditions, and only functions and SciPy's constraints."""
+    def _is_plain(self) -> bool:
+        """Whether there are no conditions, and only functions and SciPy's constraints.
+
+        Programs count on such a space to repeat runs when none is left, and to keep its stream.
+        """
         own = any(isinstance(origin(c), Linear | Ordered | AtMost) for c in self._constraints)
         return not own and not self._conditions
 
@@ -414,17 +417,17 @@ class Space:
             for rows in blocks(wanted, len(self), 2**20):
                 unit[rows] = draw(rows.stop - rows.start)
             return unit
-        rows = [row for c in self._constraints for row in linear_rows(c, self.names) or ()]
+        sums = [row for c in self._constraints for row in linear_rows(c, self.names) or ()]
         flat = any(
             row.low == row.high and not all(self._factors[k]._has_cells for k in row.coefficients)
-            for row in rows
+            for row in sums
         )
-        if self._may_repeat and not flat:
+        if self._is_plain and not flat:
             # These spaces keep the stream that rejection has always given them.
             try:
                 return by_rejection(draw, self._feasible, len(self), needed, wanted)
             except TooSmallError:
-                if not rows:
+                if not sums:
                     raise
         return partition.draw(self, wanted, generator)
 

@@ -72,6 +72,11 @@ class Axis:
         slope = (high - low) / (self.cell[1] - self.cell[0])
         return low - slope * self.cell[0], slope
 
+    @property
+    def middle(self) -> float:
+        """Of its cell, where a fixed axis stands."""
+        return (self.cell[0] + self.cell[1]) / 2
+
     def place(self, u: Floats) -> Floats:
         """From the factor's own unit interval to the column's."""
         if self.cell == (0, 1):

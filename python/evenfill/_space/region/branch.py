@@ -29,6 +29,8 @@ Shape: TypeAlias = tuple[list[tuple[float, float, bool, list[float], list[float]
 
 _TRIAL, _FAIR_SHARE = 512, 0.1
 """Where this share of so many draws meets the rows, rejection is quicker than a walk."""
+_EVEN_UP_TO = 12
+"""In more dimensions a pool of Halton points is no more even than a random one."""
 SEARCH = 50_000
 """The draws in which one of several branches must show a feasible run."""
 _WALK_WORK = 2 * 10**7
@@ -70,16 +72,23 @@ class Branch:
                     line[index[name]] = a
         return matrix, np.array([row.low for row in rows]), np.array([row.high for row in rows])
 
+    @cached_property
+    def summed(self) -> list[bool]:
+        """Which axes are in a row."""
+        return [bool(column.any()) for column in self.rows[0].T]
+
     def _within_rows(self, unit: Floats) -> NDArray[np.bool_]:
         matrix, low, high = self.rows
+        if not len(low):
+            return np.ones(len(unit), np.bool_)
         sums, sizes = np.zeros((2, len(matrix), len(unit)))
         for k in np.flatnonzero(matrix.any(axis=0)).tolist():
             rows = np.flatnonzero(matrix[:, k])
-            terms = matrix[rows, k, None] * np.nan_to_num(self.axes[k].values(unit[:, k]))
+            terms = matrix[rows, k, None] * self.axes[k].values(unit[:, k])
             sums[rows] += terms
             sizes[rows] += np.abs(terms)
         slack = sizes * np.where(low == high, 1e-12, 2e-15)[:, None]
-        return np.all((low[:, None] - slack <= sums) & (sums <= high[:, None] + slack), axis=0)
+        return np.asarray(((low[:, None] - slack <= sums) & (sums <= high[:, None] + slack)).all(0))
 
     def meets_functions(self, unit: Floats) -> NDArray[np.bool_]:
         return self.block.meets_functions(lambda k: self.axes[k].values(unit[:, k]), len(unit))
@@ -97,7 +106,7 @@ class Branch:
         lines = np.array(
             [
                 (0, 0) if not summed else (0, 1) if axis.listed else axis.line
-                for axis, summed in zip(self.axes, matrix.any(axis=0), strict=True)
+                for axis, summed in zip(self.axes, self.summed, strict=True)
             ]
         )
         ends = [
@@ -117,17 +126,20 @@ class Branch:
 
     @cached_property
     def _walkable(self) -> bool:
-        summed = self.rows[0].any(axis=0)
-        return not any(axis.listed and tied for axis, tied in zip(self.axes, summed, strict=True))
+        return not any(a.listed and tied for a, tied in zip(self.axes, self.summed, strict=True))
 
     @cached_property
-    def _roomy(self) -> bool:
-        """Whether a fair share of the draws meets the rows."""
+    def _share(self) -> float:
+        """The share of some draws that meets the rows."""
         _, low, high = self.rows
         if not len(low) or (low == high).any():
             return not len(low)
         trial = self._drawer(np.random.default_rng(0), even=False)(_TRIAL)
-        return bool(self._within_rows(trial).mean() >= _FAIR_SHARE)
+        return float(self._within_rows(trial).mean())
+
+    @property
+    def _roomy(self) -> bool:
+        return self._share >= _FAIR_SHARE
 
     @cached_property
     def _inner(self) -> tuple[System, Floats] | None:
@@ -195,7 +207,7 @@ class Branch:
 
         def draw(size: int) -> Floats:
             nonlocal drawn
-            if even:
+            if even and d <= _EVEN_UP_TO:
                 unit = halton(size, d, start=drawn, workers=1, rng=seed)
             else:
                 unit = generator.random((size, d))
@@ -203,7 +215,9 @@ class Branch:
             if self.block.copula is not None:
                 self.block.copula.couple(unit)
             for k, axis in enumerate(self.axes):
-                if axis.factor._has_cells or axis.cell != (0, 1):
+                if axis.fixed:
+                    unit[:, k] = axis.middle
+                elif axis.factor._has_cells or axis.cell != (0, 1):
                     unit[:, k] = axis.place(unit[:, k].copy())
             return unit
 
@@ -215,7 +229,9 @@ class Branch:
         """What draws points, and what tells which of them are feasible."""
         _, low, high = self.rows
         correlated = self.block.copula is not None
-        if self._roomy or not self._walkable or (correlated and not (low == high).any()):
+        # A walk knows nothing of correlations, but the search that follows a pool aims at them.
+        keeps_copula = correlated and not (low == high).any() and (self._share > 0 or not even)
+        if self._roomy or not self._walkable or keeps_copula:
             return self._drawer(generator, even=even), self._meets
         if correlated and not even:
             raise ValueError(
@@ -246,7 +262,7 @@ class Branch:
         unit = self.unit(z)
         for k, axis in enumerate(self.axes):
             if axis.fixed:
-                unit[:, k] = axis.place(np.full(1, 0.5))
+                unit[:, k] = axis.middle
         return unit
 
     def sample(self, n: int, generator: np.random.Generator) -> Floats:
@@ -263,8 +279,7 @@ class Branch:
     ) -> Floats:
         """From `needed` to `wanted` feasible points that cover the branch."""
         d = len(self.axes)
-        work = _WALK_WORK if deadline == math.inf else _WALK_WORK // 10
-        steps = max(d, min(4 * d, work // wanted))
+        steps = max(d, min(4 * d, _WALK_WORK // 5 // wanted))
         draw, meets = self._source(generator, steps, even=True)
         return by_rejection(draw, meets, d, needed, wanted, self._patience(steps), deadline, wanted)
 
@@ -299,8 +314,7 @@ class Branch:
                 first[k] = pool[:, k].min() if math.isinf(low) else first[k]
                 last[k] = pool[:, k].max() if math.isinf(high) else last[k]
         if not self._walkable:
-            summed = self.rows[0].any(axis=0)
-            first[summed] = last[summed] = 0
+            first[self.summed] = last[self.summed] = 0
             system = System(
                 np.empty((0, len(first))), np.empty(0), np.empty(0), first, last, system.whole
             )

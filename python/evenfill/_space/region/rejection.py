@@ -33,7 +33,7 @@ class TooSmallError(ValueError):
         return (
             f"the constraints leave too small a region for n={needed:,}: {found:,} of {drawn:,} "
             f"draws met them, a share of {found / drawn:.2g}; write sums, totals and orders as "
-            "Linear or Ordered, which work at any share, narrow the bounds to the region, or "
+            "Linear or Ordered, over ranges or steps, narrow the bounds to the region, or "
             "compute one factor from the others (no draw meets a function that is an equality)"
         )
 

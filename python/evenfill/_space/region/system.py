@@ -133,14 +133,14 @@ class System(NamedTuple):
             found = milp(
                 np.zeros(len(near)),
                 constraints=[rows] if kept.any() else None,
-                integrality=self.whole,
+                integrality=self.whole.astype(np.int64),
                 bounds=Bounds(start, end),
                 options={"node_limit": _NODES},
             )
             if found.x is not None:
                 point = self.first + np.rint(found.x)
-                held = (np.where(self.whole, point, end) for end in (self.first, self.last))
-                rest = System(self.matrix, self.low, self.high, *held, self.whole & False)  # type: ignore[call-arg,arg-type]
+                first, last = (np.where(self.whole, point, end) for end in (self.first, self.last))
+                rest = self._replace(first=first, last=last, whole=np.zeros_like(self.whole))
                 inner = (rest, point) if self.whole.all() else rest.inner_point()
                 return inner and (self, inner[1])
         if found.status != 2:
@@ -165,18 +165,15 @@ def _widest(
 
     The limits are masks of the rows and of the axes, each for the lower and for the upper side.
     """
-    from scipy import sparse
     from scipy.optimize import linprog
 
     (m, d), equal = matrix.shape, low == high
-    sides = sparse.vstack(
-        [sparse.csr_matrix(x) for x in (-matrix, matrix)] + [-sparse.eye(d), sparse.eye(d)]
-    )
+    sides = np.vstack([-matrix, matrix, -np.eye(d), np.eye(d)])
     limits = np.concatenate([-low, high, np.zeros(d), np.ones(d)])
     kept = np.flatnonzero(np.isfinite(limits) & np.concatenate([~equal, ~equal, free, free]))
     found = linprog(
         np.append(np.zeros(d), -1),
-        sparse.hstack([sides.tocsr()[kept], np.ones((len(kept), 1))]),
+        np.column_stack([sides[kept], np.ones(len(kept))]),
         limits[kept],
         np.column_stack([matrix[equal], np.zeros(equal.sum())]),
         low[equal],

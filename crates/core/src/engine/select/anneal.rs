@@ -4,7 +4,7 @@ use super::farthest::farthest;
 use super::loss::Loss;
 use super::moves::Moves;
 use super::runs::{Runs, Selection};
-use super::{Goal, P, Select};
+use super::{P, Select};
 use crate::driver::Clock;
 use crate::{Job, Result, Rng};
 
@@ -135,12 +135,7 @@ impl<'a> Annealing<'a> {
         };
         let (tuning, new) = (&select.tuning, runs.n - runs.fixed);
         let done = select.cooled + (1.0 - select.cooled) * clock.progress();
-        let heat = if select.goal == Goal::Entropy {
-            0.1
-        } else {
-            1.0
-        } * tuning.heat;
-        let temperature = heat / new as f64 * libm::pow(tuning.cooling, done);
+        let temperature = tuning.heat / new as f64 * libm::pow(tuning.cooling, done);
         let run = if rng.uniform() < tuning.crowded {
             loss.spacing.crowded(runs, rng.uniform())
         } else {

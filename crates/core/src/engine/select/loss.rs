@@ -28,10 +28,9 @@ impl<'a> Loss<'a> {
         let region = select.region.as_ref();
         let mismatch = region.map(|region| Mismatch::new(region, runs, select.outside, job));
         let counted = (runs.n - select.outside) as f64;
-        let weight = if select.goal == Goal::Representative {
-            select.tuning.evenness
-        } else {
-            0.5
+        let weight = match select.goal {
+            Goal::Representative => select.tuning.evenness,
+            _ => select.tuning.all_round,
         };
         Ok(Self {
             spacing,

@@ -70,7 +70,12 @@ impl Block {
             places,
         };
         let mut keyed = memory::collected((0..end as u32).map(|point| (0.0, point)))?;
-        for branch in &block.branches {
+        // Where nearly every point is a run, no order is of any use.
+        for branch in block
+            .branches
+            .iter()
+            .filter(|branch| 4 * branch.points.len() > 5 * branch.runs)
+        {
             block.sort(branch, &mut keyed[branch.points.clone()], job)?;
         }
         block.order = memory::collected(keyed.iter().map(|entry| entry.1))?;

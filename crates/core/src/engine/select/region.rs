@@ -5,6 +5,9 @@ use super::polytope::Row;
 use super::tuning::Tuning;
 use crate::{Job, Result, ensure, memory};
 
+/// The points of a sample, which is in random order, that give its correlations.
+const PAIRED: usize = 20_000;
+
 /// A number that is known of every point.
 #[derive(Debug, Clone)]
 pub enum Feature {
@@ -80,6 +83,7 @@ impl Region {
             "the sample needs a point, and a column per factor"
         );
         let size = sample.len() / d;
+        let paired = size.min(PAIRED);
         let columns = nominal
             .iter()
             .enumerate()
@@ -96,7 +100,11 @@ impl Region {
             let wanted = pairs
                 .iter()
                 .any(|pair| pair.target.is_nan() && pair.columns.contains(&k));
-            let unsorted = if wanted { values.clone() } else { Vec::new() };
+            let unsorted = if wanted {
+                values[..paired].to_vec()
+            } else {
+                Vec::new()
+            };
             values.sort_unstable_by(f64::total_cmp);
             // No more quantiles than the runs can tell apart, so that looking one up stays in the cache.
             let kept = size.min(8 * n.max(32));
@@ -119,7 +127,7 @@ impl Region {
             if pair.target.is_nan() {
                 let products: f64 = ranks[a].iter().zip(&ranks[b]).map(|(x, y)| x * y).sum();
                 pair.target =
-                    products / (size as f64 * margins[a].deviation * margins[b].deviation);
+                    products / (paired as f64 * margins[a].deviation * margins[b].deviation);
             }
             pairs_of[a].push(index);
             pairs_of[b].push(index);

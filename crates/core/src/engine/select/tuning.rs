@@ -26,6 +26,8 @@ pub struct Tuning {
     pub evenness: f64,
     pub shape: f64,
     pub correlation: f64,
+    /// As `evenness`, for every other criterion that has a mismatch.
+    pub all_round: f64,
     /// The moves of a restart, per run and free coordinate.
     pub moves: f64,
 }
@@ -33,19 +35,20 @@ pub struct Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         Self {
-            heat: fitted("SELECT_HEAT", 0.3),
+            heat: fitted("SELECT_HEAT", 0.4),
             cooling: fitted("SELECT_COOLING", 0.01),
             acceptance: fitted("SELECT_ACCEPTANCE", 0.3),
             exchanges: fitted("SELECT_EXCHANGES", 0.2),
-            jumps: fitted("SELECT_JUMPS", 0.1),
+            jumps: fitted("SELECT_JUMPS", 0.05),
             partner_doublings: fitted("SELECT_PARTNERS", 4.0) as usize,
-            visit: fitted("SELECT_VISIT", 8.0) as u64,
+            visit: fitted("SELECT_VISIT", 12.0) as u64,
             crowded: fitted("SELECT_CROWDED", 0.4),
             last_p: fitted("SELECT_LAST_P", 160.0),
             evenness: fitted("SELECT_EVENNESS", 0.5),
-            shape: fitted("SELECT_SHAPE", 1.0),
-            correlation: fitted("SELECT_CORRELATION", 0.3),
-            moves: fitted("SELECT_MOVES", 150.0),
+            shape: fitted("SELECT_SHAPE", 2.0),
+            correlation: fitted("SELECT_CORRELATION", 0.6),
+            all_round: fitted("SELECT_ALL_ROUND", 0.33),
+            moves: fitted("SELECT_MOVES", 100.0),
         }
     }
 }
