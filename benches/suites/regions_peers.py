@@ -116,7 +116,7 @@ def against_smt(seeds: range) -> Table:
             [smt.CategoricalVariable(["mean", "svm", "tree"]), *numbers], seed=seed
         )
         for child, value in ((1, "svm"), (2, "svm"), (3, "tree")):
-            given.declare_decreed_var(decreed_var=child, meta_var=0, meta_value=value)
+            given.declare_decreed_var(decreed_var=child, meta_var=0, meta_value=[value])
         return space.to_unit(given.sample_valid_x(RUNS)[0])
 
     table = Table(

@@ -161,7 +161,7 @@ class _Plan:
             pool = Pool(own, [(frozen(1), False, self.n, self.n)], values[:, None].copy(), True)
             sample = factor._snap((generator.permutation(size) + 0.5) / size)
             return Stock(pool, [], sample[:, None])
-        rows = np.ix_(np.flatnonzero(self.old.counted), block.columns)
+        rows = np.ix_(np.flatnonzero(self.old.counted), np.array(block.columns))
         codes = block.choices.of(self.old.values[rows], self.inactive[rows])
         runs = allocate(block, self.n, codes, old, others, generator)
         if sum(runs.values()) < self.n:

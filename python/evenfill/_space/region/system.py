@@ -184,4 +184,9 @@ def _widest(
         return None
     tight = np.zeros(len(limits), np.bool_)
     tight[kept] = found.ineqlin.marginals < -1e-9
-    return found.x[:d], found.x[d], tight[: 2 * m].reshape(2, m), tight[2 * m :].reshape(2, d)
+    return (
+        found.x[:d],
+        float(found.x[d]),
+        tight[: 2 * m].reshape(2, m),
+        tight[2 * m :].reshape(2, d),
+    )
