@@ -38,7 +38,8 @@ def correlated_search(
     # The search spreads the independent variables behind the copula. Mapped through it, the runs
     # are even with respect to the joint distribution, and small exchanges do the rest.
     plain, linked = unit.copy(), np.array(ordered)[copula.linked]
-    plain[:m, linked] = ndtr(copula.unmix(normal(old))[copula.linked]).T
+    if m:
+        plain[:m, linked] = ndtr(copula.unmix(normal(old))[copula.linked]).T
     plain[m:, linked] = (empty_strata(plain[:m, linked], n, options.generator) + 0.5) / (m + n)
     with options.reporting():
         share = _share_of_spreading(m + n, len(ordered), options.time_limit)
@@ -63,5 +64,5 @@ def correlated_search(
 def _share_of_spreading(n: int, d: int, limit: float | None) -> float:
     """The part of the time that the correlations can spare."""
     # Sorting, and some 500 exchanges of O(d) for each entry of the matrix.
-    seconds = 4e-7 * n * d + 500 * d * d * (50 + d) * 1e-9
+    seconds = 6e-7 * n * d + 500 * d * d * (50 + d) * 1e-9
     return max(0.2, 1 - seconds / (limit or 1 + seconds))

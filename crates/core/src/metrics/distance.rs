@@ -31,8 +31,8 @@ impl Norm {
 
 /// A product of this many gaps stays within the range of a double.
 pub(super) const FACTORS: usize = 12;
-/// The terms that phi_p leaves out change it by less than this share.
-const NEGLIGIBLE: f64 = 1e-15;
+/// The terms that are left out change a sum of powers by less than this share.
+const NEGLIGIBLE: f64 = 1e-12;
 
 /// A number that grows as two points part.
 pub(super) trait Measure: Sync {
@@ -162,7 +162,7 @@ impl<M: Measure> InversePowers<M> {
         let measures = pairs.counted(measures, f64::INFINITY);
         if any_below(measures, total.0) {
             self.merge(total, (measures[0].min(measures[1]).reduce_min(), [0.0; 8]));
-        } else if total.0.is_infinite() {
+        } else if total.0.is_infinite() || (M::LOCAL && !any_below(measures, total.0 * self.far)) {
             return;
         }
         let least = pairs.splat(total.0);
@@ -175,8 +175,6 @@ impl<M: Measure> InversePowers<M> {
                     terms = times(terms, bases);
                 }
             }
-        } else if !any_below(measures, total.0 * self.far) {
-            return;
         } else {
             for term in &mut terms {
                 let powers = term.to_array().map(|x| libm::pow(x, self.exponent));

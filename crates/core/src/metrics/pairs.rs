@@ -80,7 +80,8 @@ impl<S: Simd, const N: usize> Pairs<'_, S, N> {
         mut values: [T; 2],
         step: impl Fn(T, [f64x8<S>; N], [f64x8<S>; N]) -> T,
     ) -> [T; 2] {
-        let (own, partners) = (&self.own[columns.clone()], &self.partners[columns]);
+        let own = &self.own[columns.clone()];
+        let partners = &self.partners[columns.start..][..own.len()];
         for k in 0..own.len() {
             let x = self.row(&own[k]);
             values[0] = step(values[0], x, self.half(&partners[k], 0));
@@ -152,28 +153,38 @@ pub fn gather<const N: usize, G: Gather<N>>(
         }));
     }
 
+    // The blocks that share each pass through the partners, which may lie beyond the caches.
+    let together = if tree.is_some() { 1 } else { 8 };
     // A part learns its reach from its own pairs, so it needs many rows.
     let size = if G::LOCAL { count / 32 } else { 0 };
-    let size = size.max((1 << 14) / (n * d).max(1)).max(1);
+    let size = size
+        .max((1 << 14) / (n * d).max(1))
+        .max(1)
+        .next_multiple_of(together);
+    let block = |index: usize| &blocks[index * d..][..d];
     let parts = job.map(count.div_ceil(size), |part| {
         let mut total = what.empty();
-        for block in part * size..count.min((part + 1) * size) {
-            let (own, mut end) = (&blocks[block * d..][..d], block + 1);
+        for first in (part * size..count.min((part + 1) * size)).step_by(together) {
+            let last = count.min(first + together);
+            let mut end = last;
             for turn in 0_usize.. {
                 if let Some(tree) = &tree {
-                    end = tree.pass_far(block, end, what.reach(&total));
+                    end = tree.pass_far(first, end, what.reach(&total));
                 }
                 if end == 0 {
                     break;
-                } else if turn % 64 == 0 {
+                } else if turn % 16 == 0 {
                     job.check()?;
                 }
                 end -= 1;
-                let partners = &blocks[end * d..][..d];
-                dispatch!(job.isa, simd => for lane in 0..WIDTH.min(n - block * WIDTH) {
-                    let count = if end == block { lane } else { WIDTH };
-                    what.add(&mut total, Pairs { simd, ordered, d, own, lane, partners, count });
-                });
+                let partners = block(end);
+                for index in first.max(end)..last {
+                    let own = block(index);
+                    dispatch!(job.isa, simd => for lane in 0..WIDTH.min(n - index * WIDTH) {
+                        let count = if end == index { lane } else { WIDTH };
+                        what.add(&mut total, Pairs { simd, ordered, d, own, lane, partners, count });
+                    });
+                }
             }
         }
         Ok(total)

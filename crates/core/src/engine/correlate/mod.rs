@@ -30,7 +30,7 @@ impl Tuning {
         let sweep = fitted("correlate_sweep", cells.clamp(2_000, 100_000) as f64);
         Self {
             sweep: sweep as u64,
-            slow: fitted("correlate_slow", 0.1),
+            slow: fitted("correlate_slow", 0.5),
             stuck: fitted("correlate_stuck", 1e-3),
             budget: 500.0 * sweep,
         }
