@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evenfill import _args, _core
-from evenfill._depth.estimator import DepthEstimator, rising_order
+from evenfill._depth.estimator import ROUNDING, DepthEstimator, rising_order
 from evenfill._depth.joint import POOL, joint
 from evenfill._depth.stein import hypercube
 from evenfill._search import Progress, Search
@@ -108,7 +108,8 @@ def depth_design(
     )
     source, latin = joint(distribution), _args.flag("latin", latin)
     for name in ("effort", "exchanges", "time_limit", "restarts", "executor", "progress"):
-        if not latin and (value := getattr(options, name)) is not None and value is not False:
+        value = getattr(options, name)
+        if not latin and (value if name == "progress" else value is not None):
             raise ValueError(f"{name} is for the search of latin=True; add that, or leave it out")
     n, size = source.count("n", n), source.count("pool", pool, low=100)
     if latin and n > MAX_LATIN:
@@ -144,7 +145,8 @@ def _move(points: Floats, estimator: DepthEstimator) -> Floats:
         low = min(max(lows[i], used), last - 1)
         high = min(max(highs[i], low + 1), last)
         offsets = estimator.whitening.standardise(pool[low:high]) - standard[row]
-        chosen[row] = low + rising_order(np.einsum("ij,ij->i", offsets, offsets))[0]
+        squares = np.einsum("ij,ij->i", offsets, offsets)
+        chosen[row] = low + (squares <= squares.min() * (1 + ROUNDING)).argmax()
         used = chosen[row] + 1
     return pool[chosen]
 

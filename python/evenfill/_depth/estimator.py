@@ -15,6 +15,9 @@ from evenfill._types import Floats, Ints
 REFERENCE = 2_000
 """How many points of the pool an estimated depth averages over."""
 
+ROUNDING = 1e-11
+"""Distances that differ by less than this share are tied."""
+
 _KNOTS = 2_001
 
 
@@ -100,7 +103,7 @@ def rising_order(values: Floats) -> Ints:
     of a discrete or symmetric sample.
     """
     order = np.argsort(values, kind="stable")
-    steps = np.diff(values[order], prepend=0.0) > 1e-11 * (1 + values[order])
+    steps = np.diff(values[order], prepend=0.0) > ROUNDING * (1 + values[order])
     return order[np.lexsort((order, np.cumsum(steps)))].astype(np.int64)
 
 
