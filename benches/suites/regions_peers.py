@@ -53,7 +53,9 @@ def bofire(space: ef.Space, filling: bool, seed: int) -> np.ndarray:
         )
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        runs = strategies.map(model).ask(RUNS)[list(space.names)].to_numpy()
+        # Its runs may break a constraint. They are then measured as they are.
+        runs = strategies.map(model).ask(RUNS, raise_validation_error=False)
+    runs = runs[list(space.names)].to_numpy()
     low, high = np.array([(f.low, f.high) for f in space.factors.values()]).T
     return (runs - low) / (high - low)
 
@@ -76,7 +78,8 @@ def against_bofire(seeds: range) -> Table:
         "Beside BoFire",
         f"The smallest distance of {RUNS} runs in the unit cube, as the median of {len(seeds)} "
         "seeds. `DoEStrategy` has `SpaceFillingCriterion`, which seeks distance alone, as maximin "
-        "does. The time is the slower of our two over its time.",
+        "does; its runs count even where they break a constraint. "
+        "The time is the slower of our two over its time.",
         ["Region", "`RandomStrategy`", "Default", "`DoEStrategy`", "Maximin", "Its time", "Ours"],
     )
     for name, space in LINEAR.items():
