@@ -3,6 +3,7 @@ use proptest::test_runner::RngSeed;
 
 use super::moves::Moves;
 use super::*;
+use crate::Rng;
 
 fn axis(high: f64, whole: bool) -> Axis {
     let (knots, places) = (vec![0.0, high], vec![0.0, 1.0]);
