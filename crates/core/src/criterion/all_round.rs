@@ -4,7 +4,7 @@ use super::cl2::{self, Centered};
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Norm, Points};
 use crate::tracker::{DiscrepancySum, Gradient, Layout, Phi, Squared, Sum};
 use crate::{Job, Result, fitted};
@@ -34,10 +34,7 @@ impl Criterion for AllRound {
             ranked: false,
             work: Work::sums(2.0, d),
             starts: Starts::Lattice(Some(Norm::Euclidean), cl2::lattice_factor(d)),
-            descent: Some(Descent {
-                pair_seconds: 0.4e-9 + 0.2e-9 * d as f64,
-                stride: fitted("stride", 1.0),
-            }),
+            descent_seconds: Some(0.4e-9 + 0.2e-9 * d as f64),
             cooling: Cooling {
                 heat: fitted("heat", 0.3),
                 climbs: fitted("climbs", 0.09),

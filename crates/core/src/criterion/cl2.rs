@@ -5,11 +5,11 @@ use fearless_simd::{Simd, f32x16, prelude::*};
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Points};
 use crate::start::Factor;
 use crate::tracker::{DiscrepancySum, Gradient, Kernel, Layout, Pairing, Two};
-use crate::{Job, Result, fitted};
+use crate::{Job, Result};
 
 /// With `z = |x - 1/2|`, the kernel of two values is `1 + min(z, z')` if they lie on the same side
 /// of the centre, and 1 otherwise. A coordinate is `1 + z`, with the sign of its side.
@@ -74,10 +74,7 @@ impl Criterion for Centered {
             ranked: false,
             work: Work::sums(1.0, d),
             starts: Starts::Lattice(None, lattice_factor(d)),
-            descent: Some(Descent {
-                pair_seconds: 0.1e-9 + 0.13e-9 * d as f64,
-                stride: fitted("stride", 1.0),
-            }),
+            descent_seconds: Some(0.1e-9 + 0.13e-9 * d as f64),
             cooling: Cooling::of_discrepancy(),
         }
     }

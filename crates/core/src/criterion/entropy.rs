@@ -60,7 +60,7 @@ impl Criterion for Entropy {
                 entry_seconds: 500e-6,
             },
             starts: Starts::Lattice(Some(Norm::Euclidean), Factor::None),
-            descent: None,
+            descent_seconds: None,
             cooling: Cooling::of_distances(),
         }
     }

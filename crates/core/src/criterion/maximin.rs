@@ -5,7 +5,7 @@ use fearless_simd::dispatch;
 use super::{Criterion, Parameters};
 use crate::design::{Design, Exchange, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Norm, Points};
 use crate::tracker::lanes::{Block, LANES, two_rows};
 use crate::tracker::{
@@ -38,10 +38,7 @@ impl Criterion for Maximin {
                 ..Work::sums(1.0, d)
             },
             starts: Starts::Packing(self.0),
-            descent: Some(Descent {
-                pair_seconds: 0.3e-9 + 0.07e-9 * d as f64,
-                stride: fitted("stride", 1.0),
-            }),
+            descent_seconds: Some(0.3e-9 + 0.07e-9 * d as f64),
             cooling: Cooling::of_distances(),
         }
     }
@@ -212,7 +209,7 @@ impl<M: Distance> Gradient for Separation<M> {
         slopes: &mut [f32],
         job: &Job,
     ) -> Result<f64> {
-        let (first, last) = (fitted("first_p", 12.0), fitted("last_p", 160.0));
+        let (first, last) = (fitted("first_p", 20.0), fitted("last_p", 320.0));
         let p = first * libm::pow(last / first, progress);
         self.steering.set_p(2.0 * (p / 2.0).round());
         self.steering

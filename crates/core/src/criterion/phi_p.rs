@@ -3,11 +3,11 @@
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Norm, Points};
 use crate::start::Factor;
 use crate::tracker::{Gradient, Layout, Manhattan, Phi, Squared};
-use crate::{Job, Result, ensure, fitted};
+use crate::{Job, Result, ensure};
 
 /// From this exponent on, the closest pairs decide the value.
 const SEPARATING: f64 = 10.0;
@@ -37,10 +37,7 @@ impl Criterion for PhiP {
             } else {
                 Starts::Lattice(Some(self.norm), Factor::None)
             },
-            descent: Some(Descent {
-                pair_seconds: 0.4e-9 + 0.08e-9 * d as f64,
-                stride: fitted("stride", 1.0),
-            }),
+            descent_seconds: Some(0.4e-9 + 0.08e-9 * d as f64),
             cooling: Cooling::of_distances(),
         }
     }

@@ -9,7 +9,7 @@ use fearless_simd::{Simd, f32x16, prelude::*};
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Norm, Points};
 use crate::tracker::{
     DiscrepancySum, Gradient, Kernel, Layout, Pairing, Phi, Radii, Squared, Sum, Tracker, Two,
@@ -25,8 +25,8 @@ struct Representative {
 
 pub fn make(_: &Parameters) -> Result<Box<dyn Criterion>> {
     Ok(Box::new(Representative {
-        spacing: fitted("spacing", 0.3),
-        radial: [fitted("radial", 15.0), fitted("extremes", 5.0)],
+        spacing: fitted("spacing", 0.4),
+        radial: [fitted("radial", 3.0), fitted("extremes", 3.0)],
     }))
 }
 
@@ -126,10 +126,7 @@ impl Criterion for Representative {
             },
             // Some slow wave is nearly constant over a lattice, and a search does not mend that.
             starts: Starts::Sequence,
-            descent: Some(Descent {
-                pair_seconds: 0.4e-9 + 0.3e-9 * d as f64,
-                stride: fitted("stride", 1.0),
-            }),
+            descent_seconds: Some(0.4e-9 + 0.3e-9 * d as f64),
             cooling: Cooling {
                 heat: fitted("heat", 0.3),
                 climbs: fitted("climbs", 0.09),

@@ -5,11 +5,11 @@ use fearless_simd::{Simd, f32x16, prelude::*};
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Points};
 use crate::start::Factor;
 use crate::tracker::{DiscrepancySum, Gradient, Kernel, Layout, Pairing, Two};
-use crate::{Job, Result, fitted};
+use crate::{Job, Result};
 
 /// The kernel of two values a gap `g` apart is `3/2 - g (1 - g)`, or `5/4 + (g - 1/2)²`.
 #[derive(Clone, Copy)]
@@ -61,10 +61,7 @@ impl Criterion for WrapAround {
             ranked: false,
             work: Work::sums(1.0, d),
             starts: Starts::Lattice(None, Factor::Uniform(0.75)),
-            descent: Some(Descent {
-                pair_seconds: 0.1e-9 + 0.2e-9 * d as f64,
-                stride: fitted("stride", 1.0),
-            }),
+            descent_seconds: Some(0.1e-9 + 0.2e-9 * d as f64),
             cooling: Cooling::of_discrepancy(),
         }
     }

@@ -56,11 +56,10 @@ impl<'s, 'v, 'c> Proposals<'s, 'v, 'c> {
         }
     }
 
-    /// Replaces the design by the best of the families that can beat a search at this size, and
-    /// says whether it did. `share` gives their part of a budget in seconds.
-    pub fn construct(mut self, starts: Starts, share: impl Fn(f64) -> f64) -> Result<bool> {
+    /// Replaces the design by the best of the families that can beat a search at this size, in
+    /// about `seconds`, and says whether it did.
+    pub fn construct(mut self, starts: Starts, seconds: f64) -> Result<bool> {
         let Values { n, d, .. } = *self.best.values;
-        let planned = self.clock.planned();
         type Family = Box<dyn Fn(&mut Proposals) -> Result<()>>;
         let lattice = |norm, factor| -> (bool, Family) {
             let propose = move |to: &mut Proposals| lattice::propose(to, norm, factor);
@@ -79,10 +78,9 @@ impl<'s, 'v, 'c> Proposals<'s, 'v, 'c> {
                     Box::new(williams::propose),
                 ),
             ],
-            Starts::Sequence => vec![(sequence::fits(n, d), Box::new(sequence::propose))],
+            Starts::Sequence => vec![(true, Box::new(sequence::propose))],
         };
-        families.retain(|family| family.0 && planned > 0.0);
-        let seconds = share(planned * self.clock.cost);
+        families.retain(|family| family.0);
         for (done, (_, propose)) in families.iter().enumerate() {
             // What one family leaves goes to the next.
             self.left += seconds / families.len() as f64;

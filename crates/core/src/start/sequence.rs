@@ -1,15 +1,10 @@
 //! The ranks of a scrambled Hammersley set.
 
 use super::Proposals;
+use crate::Result;
 use crate::design::Values;
 use crate::memory::filled;
 use crate::sequence::hammersley;
-use crate::{Result, fitted};
-
-/// A search forgets the start of a smaller design.
-pub fn fits(n: usize, _: usize) -> bool {
-    n as f64 >= fitted("sequence_rows", 200.0)
-}
 
 pub fn propose(proposals: &mut Proposals) -> Result<()> {
     let Values { n, d, .. } = *proposals.best.values;

@@ -58,31 +58,43 @@ pub struct DescentPlan {
     pub share: f64,
 }
 
-/// The descent, if one pays within `budget` seconds.
-pub fn descent(problem: &Problem, budget: f64) -> Option<DescentPlan> {
+/// The descent that suits the problem, whatever the budget.
+fn possible_descent(problem: &Problem) -> Option<DescentPlan> {
     let values = &problem.values;
     let (n, free, d) = (values.n as f64, values.free() as f64, values.d as f64);
     let pairs = free * (n - free / 2.0);
-    let seconds = pairs * problem.tuning.descent?.pair_seconds + 30.0 * n * d * NANOSECOND;
+    let seconds = pairs * problem.tuning.descent_seconds? + 30.0 * n * d * NANOSECOND;
     let ordered = (0..values.d).filter(|&k| !values.nominal[k] && values.is_distinct(k));
     // Few rows, categories and tied values need exchanges: a slope says little about them.
-    let share = ordered.count() as f64 / d * (1.0 - fitted("few_rows", 60.0) / free);
+    let share = ordered.count() as f64 / d * (1.0 - fitted("few_rows", 99.0) / free);
+    // The exchanges run on one thread, and a tenth of the budget would gain them little.
     let share = if share > 0.9 { 1.0 } else { share };
     let allowed = problem.method == Method::Auto && matches!(problem.class, Class::Free);
-    let pays = share > 0.3 && share * budget > fitted("fewest_steps", 5.0) * seconds;
-    (allowed && pays).then_some(DescentPlan { seconds, share })
+    (allowed && share > 0.3).then_some(DescentPlan { seconds, share })
+}
+
+/// The descent, if `budget` seconds allow it enough steps.
+pub fn descent(problem: &Problem, budget: f64) -> Option<DescentPlan> {
+    let fewest = fitted("fewest_steps", 5.0);
+    possible_descent(problem).filter(|plan| plan.share * budget > fewest * plan.seconds)
 }
 
 /// The part of a restart's `budget` that goes to constructing its start.
 pub fn construction(problem: &Problem, budget: f64) -> f64 {
+    let steps = descent(problem, budget).map_or(0.0, |plan| budget / plan.seconds);
     let share = match (problem.tuning.starts, problem.values.d) {
         // A search would hardly get past setting its criterion up.
-        _ if budget < 5.0 * score(problem) && descent(problem, budget).is_none() => 1.0,
-        // Here periodic designs are the best known, and annealing only trims them.
+        _ if budget < 5.0 * score(problem) && steps == 0.0 => 1.0,
+        // A search that has the time does as well from a random start, and keeps none of the
+        // sequence's patterns.
+        (Starts::Sequence, _) => {
+            f64::from(problem.values.n > 2000 && steps < fitted("sequence_steps", 20.0))
+        }
+        // Here periodic designs are the best known, and a search only trims them.
         (Starts::Packing(_), ..=2) => 0.7,
         (Starts::Packing(_), 3) => 0.4,
         (Starts::Packing(_), _) => fitted("construction", 0.04),
-        (Starts::Lattice(..) | Starts::Sequence, _) => fitted("construction", 0.1),
+        (Starts::Lattice(..), _) => fitted("construction", 0.1),
     };
     share * budget
 }
@@ -98,8 +110,12 @@ pub fn default_seconds(problem: &Problem) -> f64 {
     let mut seconds = problem.tuning.work.entry_seconds * entries * crowd;
     if !latin {
         // Structure and tied values make the landscape rugged, so small designs need many tries.
-        seconds = seconds.max(0.04_f64.min(4e-6 * entries * entries));
+        seconds = seconds
+            .max(35e-6 * entries)
+            .max(0.04_f64.min(4e-6 * entries * entries));
     }
-    // In proportion at first, and levelling off.
-    1.0 / (1.0 / seconds + 0.1)
+    // A descent gets further in less time.
+    let saved = possible_descent(problem).map_or(0.0, |plan| 0.64 * plan.share * plan.share);
+    // In proportion at first, and levelling off at ten seconds.
+    (1.0 - saved) / (1.0 / seconds + 0.1)
 }

@@ -28,6 +28,7 @@ pub struct State {
     /// The lengths of those steps, in slots.
     strides: [f64; 2],
     momentum: f32,
+    /// From 0 to 1: how far the rows' steps are made equal in length.
     evenness: f32,
     lowest: f64,
     slopes: Vec<f32>,
@@ -35,7 +36,7 @@ pub struct State {
 }
 
 impl State {
-    /// A `shaped` start is worth keeping, unless there are the steps to do better.
+    /// A `shaped` start gets shorter steps, which keep its shape.
     pub fn new(
         gradient: Box<dyn Gradient>,
         plan: DescentPlan,
@@ -44,16 +45,14 @@ impl State {
         clock: &Clock,
     ) -> Result<Self> {
         let Values { n, d, .. } = *position.design.values;
-        let (begun, tuning) = (clock.progress(), position.problem.tuning.descent);
-        let stride = n as f64 * tuning.map_or(1.0, |descent| descent.stride);
-        let spacing = libm::pow(n as f64, -1.0 / d as f64);
-        let first = stride
-            * spacing
-            * if shaped {
-                fitted("shaped_stride", 0.03)
-            } else {
-                fitted("first_stride", 0.06)
-            };
+        // Steps scale with the spacing of the points, here in slots.
+        let spacing = n as f64 * libm::pow(n as f64, -1.0 / d as f64);
+        let mut first = spacing * fitted("first_stride", 0.05);
+        if shaped {
+            // The fewer the dimensions, the harder a lattice is to beat once it has melted.
+            first *= libm::pow(d as f64 / fitted("melting_dimension", 13.0), 2.0).min(1.0);
+        }
+        let (begun, last) = (clock.progress(), spacing * fitted("last_stride", 0.0016));
         let column = |k| {
             Ok(Column {
                 velocity: filled(0.0, n)?,
@@ -65,9 +64,9 @@ impl State {
             gradient,
             plan,
             span: [begun, begun + plan.share * (1.0 - begun)],
-            strides: [first, stride * spacing * fitted("last_stride", 0.002)],
+            strides: [first, last.min(first / 2.0)],
             momentum: fitted("momentum", 0.8) as f32,
-            evenness: fitted("evenness", 0.5) as f32,
+            evenness: fitted("evenness", 0.7) as f32,
             lowest: f64::INFINITY,
             slopes: filled(0.0, n * d)?,
             columns: (0..d).map(column).collect::<Result<_>>()?,
@@ -110,7 +109,7 @@ impl State {
         let [first, last] = self.strides;
         let stride = (first * libm::pow(last / first, progress) * (values.d as f64).sqrt()) as f32;
         for scale in &mut scales {
-            *scale = 1.0 / (mean + self.evenness * (*scale - mean)).sqrt();
+            *scale = libm::powf(mean / (*scale + 1e-3 * mean), 0.5 * self.evenness) / mean.sqrt();
         }
         let (slopes, momentum) = (&self.slopes, self.momentum);
         job.for_chunks(&mut self.columns, 1, |k, column| {

@@ -15,7 +15,7 @@ mod walk;
 
 use std::str::FromStr;
 
-pub use tuning::{Cooling, Descent, Starts, Tuning, Work};
+pub use tuning::{Cooling, Starts, Tuning, Work};
 
 use crate::criterion::Criterion;
 use crate::design::{Design, Values};
@@ -207,6 +207,7 @@ impl<'a> Engine for &'a Problem {
             origin = Origin::Random;
         }
         if self.method == Method::Auto && self.is_open() && !self.is_trivial() {
+            let seconds = cost::construction(self, clock.planned() * clock.cost);
             let proposals = start::Proposals::new(
                 &mut design,
                 (&*self.criterion, cost::score(self)),
@@ -214,8 +215,7 @@ impl<'a> Engine for &'a Problem {
                 clock,
                 job,
             );
-            let seconds = |budget| cost::construction(self, budget);
-            if proposals.construct(self.tuning.starts, seconds)? {
+            if seconds > 0.0 && proposals.construct(self.tuning.starts, seconds)? {
                 origin = Origin::Shaped;
             }
         }

@@ -10,7 +10,8 @@ pub struct Tuning {
     pub ranked: bool,
     pub work: Work,
     pub starts: Starts,
-    pub descent: Option<Descent>,
+    /// The modelled time of a gradient for each pair of rows, if the criterion has a useful one.
+    pub descent_seconds: Option<f64>,
     pub cooling: Cooling,
 }
 
@@ -51,14 +52,6 @@ pub enum Starts {
     Packing(Norm),
     /// A scrambled low-discrepancy sequence.
     Sequence,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Descent {
-    /// The modelled time of a gradient, for each pair of rows.
-    pub pair_seconds: f64,
-    /// Multiplies the length of the steps.
-    pub stride: f64,
 }
 
 /// The scales of a [schedule](super::schedule::Schedule).
