@@ -29,12 +29,14 @@ impl Criterion for AllRound {
         Ok(Score::of(phi * squared.sqrt()))
     }
 
-    fn tuning(&self, _: usize, d: usize) -> Tuning {
+    fn tuning(&self, n: usize, d: usize) -> Tuning {
         Tuning {
             ranked: false,
             work: Work::sums(2.0, d),
             starts: Starts::Lattice(Some(Norm::Euclidean), cl2::lattice_factor(d)),
-            descent_seconds: Some(0.4e-9 + 0.2e-9 * d as f64),
+            // In few dimensions, annealing a lattice does better for as long as it is affordable.
+            descent_seconds: (d >= 6 || (d >= 4 && n >= 2000) || n >= 10_000)
+                .then_some(0.4e-9 + 0.2e-9 * d as f64),
             cooling: Cooling {
                 heat: fitted("heat", 0.3),
                 climbs: fitted("climbs", 0.09),

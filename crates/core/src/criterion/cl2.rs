@@ -69,12 +69,13 @@ impl Criterion for Centered {
         metrics::discrepancy(points, self.definition(), job).map(Score::of)
     }
 
-    fn tuning(&self, _: usize, d: usize) -> Tuning {
+    fn tuning(&self, n: usize, d: usize) -> Tuning {
         Tuning {
             ranked: false,
             work: Work::sums(1.0, d),
             starts: Starts::Lattice(None, lattice_factor(d)),
-            descent_seconds: Some(0.1e-9 + 0.13e-9 * d as f64),
+            // In few dimensions, annealing a lattice does better for as long as it is affordable.
+            descent_seconds: (d >= 7 || n >= 10_000).then_some(0.1e-9 + 0.13e-9 * d as f64),
             cooling: Cooling::of_discrepancy(),
         }
     }

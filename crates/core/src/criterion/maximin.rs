@@ -30,7 +30,7 @@ impl Criterion for Maximin {
         Ok(Score { value, rank })
     }
 
-    fn tuning(&self, _: usize, d: usize) -> Tuning {
+    fn tuning(&self, n: usize, d: usize) -> Tuning {
         Tuning {
             ranked: false,
             work: Work {
@@ -38,7 +38,8 @@ impl Criterion for Maximin {
                 ..Work::sums(1.0, d)
             },
             starts: Starts::Packing(self.0),
-            descent_seconds: Some(0.3e-9 + 0.07e-9 * d as f64),
+            // In few dimensions, annealing a lattice does better for as long as it is affordable.
+            descent_seconds: (d >= 4 || n >= 10_000).then_some(0.3e-9 + 0.07e-9 * d as f64),
             cooling: Cooling::of_distances(),
         }
     }

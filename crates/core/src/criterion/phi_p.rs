@@ -28,7 +28,7 @@ impl Criterion for PhiP {
         metrics::phi_p(points, self.p, self.norm, job).map(Score::of)
     }
 
-    fn tuning(&self, _: usize, d: usize) -> Tuning {
+    fn tuning(&self, n: usize, d: usize) -> Tuning {
         Tuning {
             ranked: false,
             work: Work::sums(1.0, d),
@@ -37,7 +37,8 @@ impl Criterion for PhiP {
             } else {
                 Starts::Lattice(Some(self.norm), Factor::None)
             },
-            descent_seconds: Some(0.4e-9 + 0.08e-9 * d as f64),
+            // In few dimensions, annealing a lattice does better for as long as it is affordable.
+            descent_seconds: (d >= 4 || n >= 10_000).then_some(0.4e-9 + 0.08e-9 * d as f64),
             cooling: Cooling::of_distances(),
         }
     }

@@ -56,12 +56,13 @@ impl Criterion for WrapAround {
         metrics::discrepancy(points, self.definition(), job).map(Score::of)
     }
 
-    fn tuning(&self, _: usize, d: usize) -> Tuning {
+    fn tuning(&self, n: usize, d: usize) -> Tuning {
         Tuning {
             ranked: false,
             work: Work::sums(1.0, d),
             starts: Starts::Lattice(None, Factor::Uniform(0.75)),
-            descent_seconds: Some(0.1e-9 + 0.2e-9 * d as f64),
+            // In few dimensions, annealing a lattice does better for as long as it is affordable.
+            descent_seconds: (d >= 7 || n >= 10_000).then_some(0.1e-9 + 0.2e-9 * d as f64),
             cooling: Cooling::of_discrepancy(),
         }
     }

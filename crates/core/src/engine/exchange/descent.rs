@@ -49,8 +49,8 @@ impl State {
         let spacing = n as f64 * libm::pow(n as f64, -1.0 / d as f64);
         let mut first = spacing * fitted("first_stride", 0.05);
         if shaped {
-            // The fewer the dimensions, the harder a lattice is to beat once it has melted.
-            first *= libm::pow(d as f64 / fitted("melting_dimension", 13.0), 2.0).min(1.0);
+            // The more points along an axis, the harder a lattice is to beat once it has melted.
+            first *= libm::pow(fitted("melting_points", 2.0) * spacing / n as f64, 2.6).min(1.0);
         }
         let (begun, last) = (clock.progress(), spacing * fitted("last_stride", 0.0016));
         let column = |k| {
