@@ -36,7 +36,7 @@ impl Criterion for AllRound {
             starts: Starts::Lattice(Some(Norm::Euclidean), cl2::lattice_factor(d)),
             // In few dimensions, annealing a lattice does better for as long as it is affordable.
             descent_seconds: (d >= 6 || (d >= 4 && n >= 2000) || n >= 10_000)
-                .then_some(0.4e-9 + 0.2e-9 * d as f64),
+                .then_some(0.3e-9 + 0.13e-9 * d as f64),
             cooling: Cooling {
                 heat: fitted("heat", 0.3),
                 climbs: fitted("climbs", 0.09),

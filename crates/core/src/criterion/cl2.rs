@@ -26,12 +26,6 @@ pub fn lattice_factor(d: usize) -> Factor {
     Factor::Uniform(12.0 / 13.0 * (10.0 / d as f64).min(1.0))
 }
 
-/// `other`, positive on the side of `own`.
-#[inline(always)]
-fn beside<S: Simd>(own: f32x16<S>, other: f32x16<S>) -> f32x16<S> {
-    other * f32x16::splat(own.simd, 1.0).copysign(own)
-}
-
 impl Pairing for Centered {
     const PRODUCT: bool = true;
     const ABSENT: [f32; 2] = [1.0, 0.0];
@@ -42,19 +36,20 @@ impl Pairing for Centered {
 
     #[inline(always)]
     fn term<S: Simd>(&self, own: f32x16<S>, other: f32x16<S>) -> f32x16<S> {
-        beside(own, other).max(1.0).min(own.abs())
+        let side = f32x16::splat(own.simd, 1.0).copysign(own);
+        (other * side).max(1.0).min(own.abs())
     }
 
-    /// Only the value nearer the centre has a slope, which is 1 over its coordinate.
     #[inline(always)]
     fn slopes<S: Simd>(&self, weight: f32x16<S>, own: f32x16<S>, other: f32x16<S>) -> Two<S> {
-        let (other, zero) = (beside(own, other), f32x16::splat(own.simd, 0.0));
-        let to_own = other.simd_gt(own.abs()).select(weight, zero);
-        [to_own, other.simd_gt(zero).select(weight, zero) - to_own]
+        let above = weight.copysign(other - own);
+        [above, -above]
     }
 
-    fn slope_factor(&self, coordinate: f32) -> f32 {
-        1.0 / coordinate
+    /// A value counts only in the pairs whose other value lies beyond it. There the term is its
+    /// own `1 + z`.
+    fn slope(&self, coordinate: f32, above: f32, weights: f32) -> f32 {
+        0.5 * (weights + above * coordinate.signum()) / coordinate
     }
 }
 
@@ -75,7 +70,7 @@ impl Criterion for Centered {
             work: Work::sums(1.0, d),
             starts: Starts::Lattice(None, lattice_factor(d)),
             // In few dimensions, annealing a lattice does better for as long as it is affordable.
-            descent_seconds: (d >= 7 || n >= 10_000).then_some(0.1e-9 + 0.13e-9 * d as f64),
+            descent_seconds: (d >= 7 || n >= 10_000).then_some(0.1e-9 + 0.1e-9 * d as f64),
             cooling: Cooling::of_discrepancy(),
         }
     }

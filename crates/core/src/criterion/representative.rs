@@ -75,8 +75,8 @@ impl Pairing for Unanchored {
         ]
     }
 
-    fn slope_factor(&self, _: f32) -> f32 {
-        self.weight as f32
+    fn slope(&self, _: f32, slopes: f32, _: f32) -> f32 {
+        slopes * self.weight as f32
     }
 }
 
@@ -126,7 +126,7 @@ impl Criterion for Representative {
             },
             // Some slow wave is nearly constant over a lattice, and a search does not mend that.
             starts: Starts::Sequence,
-            descent_seconds: Some(0.4e-9 + 0.3e-9 * d as f64),
+            descent_seconds: Some(0.3e-9 + 0.2e-9 * d as f64),
             cooling: Cooling {
                 heat: fitted("heat", 0.3),
                 climbs: fitted("climbs", 0.09),

@@ -40,8 +40,8 @@ impl Pairing for WrapAround {
         [slope, -slope]
     }
 
-    fn slope_factor(&self, _: f32) -> f32 {
-        2.0
+    fn slope(&self, _: f32, slopes: f32, _: f32) -> f32 {
+        2.0 * slopes
     }
 }
 
@@ -62,7 +62,7 @@ impl Criterion for WrapAround {
             work: Work::sums(1.0, d),
             starts: Starts::Lattice(None, Factor::Uniform(0.75)),
             // In few dimensions, annealing a lattice does better for as long as it is affordable.
-            descent_seconds: (d >= 7 || n >= 10_000).then_some(0.1e-9 + 0.2e-9 * d as f64),
+            descent_seconds: (d >= 7 || n >= 10_000).then_some(0.1e-9 + 0.15e-9 * d as f64),
             cooling: Cooling::of_discrepancy(),
         }
     }

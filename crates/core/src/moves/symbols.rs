@@ -95,7 +95,7 @@ impl Moves for Symbols {
         let (n, q, trades) = (design.values.n, self.counts[column], &self.trades[column]);
         let size = n / q;
         // The larger a move, the rarer, so that no kind takes all the exchanges.
-        if self.spread[column] && (q == 1 || rng.below(4 * size) != 0) {
+        if self.spread[column] && (q == 1 || rng.below(size + 1) != 0) {
             let slot = rng.below(n);
             let start = slot / size * size;
             let other = near(slot..slot + 1, start..start + size, reach, rng);

@@ -86,7 +86,8 @@ impl<K: Kernel> DiscrepancySum<K> {
     #[inline(always)]
     fn traded(&self, Exchange { column, a, b }: Exchange) -> [[f64; 2]; 2] {
         let d = self.pairs.coordinates.d;
-        [a, b].map(|row| self.factors[row * d + column].map(f64::from))
+        let (x, y) = (self.factors[a * d + column], self.factors[b * d + column]);
+        [[x[0].into(), x[1].into()], [y[0].into(), y[1].into()]]
     }
 
     fn definition(&self) -> Discrepancy {

@@ -82,8 +82,8 @@ macro_rules! distance {
                 [slope, -slope]
             }
 
-            fn slope_factor(&self, _: f32) -> f32 {
-                (Self::POWER * self.0.stretch) as f32
+            fn slope(&self, _: f32, slopes: f32, _: f32) -> f32 {
+                slopes * (Self::POWER * self.0.stretch) as f32
             }
         }
     };

@@ -36,7 +36,7 @@ struct Task {
     others: Range<usize>,
     sum: f64,
     least: f32,
-    /// Row by row.
+    /// A column after another.
     row_slopes: Vec<f32>,
     /// Laid out as the coordinates' blocks are.
     other_slopes: Vec<Block>,
@@ -79,24 +79,37 @@ impl Slopes {
         job: &Job,
     ) -> Result<()> {
         let Coordinates { n, d, pairing, .. } = *coordinates;
+        let weights = self.column(n, d, d)?;
         job.for_chunks(slopes, n, |k, column| {
-            let mut sums = filled(0.0, n.next_multiple_of(GROUP))?;
-            for task in &self.tasks {
-                let own = task.row_slopes[k..].iter().step_by(d);
-                for (sum, slope) in sums[task.rows.start..].iter_mut().zip(own) {
-                    *sum += slope;
-                }
-                let others = task.other_slopes[k..].iter().step_by(d);
-                for (sums, block) in sums[task.others.start..].chunks_mut(LANES).zip(others) {
-                    sums.iter_mut().zip(&block.0).for_each(|(x, y)| *x += y);
-                }
-            }
             let at = coordinates.by_row[k..].iter().step_by(d);
-            for ((slope, sum), &x) in column.iter_mut().zip(sums).zip(at) {
-                *slope += (weight * f64::from(sum) * f64::from(pairing.slope_factor(x))) as f32;
+            let sums = self.column(n, d, k)?.into_iter().zip(&weights);
+            for ((slope, (sum, &weights)), &x) in column.iter_mut().zip(sums).zip(at) {
+                *slope += (weight * f64::from(pairing.slope(x, sum, weights))) as f32;
             }
             Ok(())
         })
+    }
+
+    /// The tasks' sums in one column. Column d holds the weights.
+    fn column(&self, n: usize, d: usize, k: usize) -> Result<Vec<f32>> {
+        let mut sums = filled(0.0, n.next_multiple_of(GROUP))?;
+        for task in &self.tasks {
+            let own = &task.row_slopes[k * task.rows.len()..];
+            sums[task.rows.clone()]
+                .iter_mut()
+                .zip(own)
+                .for_each(|(x, y)| *x += y);
+            let others = task.other_slopes[k..].iter().step_by(d + 1);
+            for (sums, block) in sums[task.others.start..]
+                .as_chunks_mut::<LANES>()
+                .0
+                .iter_mut()
+                .zip(others)
+            {
+                sums.iter_mut().zip(&block.0).for_each(|(x, y)| *x += y);
+            }
+        }
+        Ok(sums)
     }
 }
 
@@ -114,9 +127,9 @@ fn tasks(n: usize, d: usize, fixed: usize) -> Result<Vec<Task>> {
                     others: other..other + size,
                     sum: 0.0,
                     least: 0.0,
-                    row_slopes: filled(0.0, rows.len() * d)?,
-                    other_slopes: filled(Block::splat(0.0), size / LANES * d)?,
-                    lanes: filled([Block::splat(0.0); 2], d)?,
+                    row_slopes: filled(0.0, rows.len() * (d + 1))?,
+                    other_slopes: filled(Block::splat(0.0), size / LANES * (d + 1))?,
+                    lanes: filled([Block::splat(0.0); 2], d + 1)?,
                     rows,
                 });
             }
@@ -134,7 +147,7 @@ impl Task {
         summand: F,
         job: &Job,
     ) -> Result<()> {
-        let (d, zero) = (coordinates.d, f32x16::splat(simd, 0.0));
+        let zero = f32x16::splat(simd, 0.0);
         let absent = f32x16::splat(simd, P::ABSENT[1]);
         self.other_slopes.fill(Block::splat(0.0));
         self.row_slopes.fill(0.0);
@@ -174,7 +187,7 @@ impl Task {
                 self.least = least.reduce_min();
                 for (k, lanes) in self.lanes.iter_mut().enumerate() {
                     for (row, lanes) in [a, b].into_iter().zip(lanes) {
-                        self.row_slopes[(row - self.rows.start) * d + k] +=
+                        self.row_slopes[k * self.rows.len() + row - self.rows.start] +=
                             sum_f32(simd, lanes.load(simd));
                         lanes.store(zero);
                     }
@@ -197,10 +210,21 @@ impl Task {
         let Coordinates { d, pairing, .. } = *coordinates;
         let (of_a, of_b) = (&coordinates.by_row[a * d..], &coordinates.by_row[b * d..]);
         let (x, y) = coordinates.blocks[first / LANES * d..].split_at(d);
-        let out = &mut self.other_slopes[(first - self.others.start) / LANES * d..];
-        let (out_x, out_y) = out.split_at_mut(d);
+        let out = &mut self.other_slopes[(first - self.others.start) / LANES * (d + 1)..];
+        let (out_x, out_y) = out.split_at_mut(d + 1);
         let (of_a, of_b, y) = (&of_a[..d], &of_b[..d], &y[..d]);
-        let (out_y, lanes) = (&mut out_y[..d], &mut self.lanes[..d]);
+        let (out_y, lanes) = (&mut out_y[..=d], &mut self.lanes[..=d]);
+        if P::PRODUCT {
+            let [to_a, to_b] = &mut lanes[d];
+            for (sum, x, y) in [
+                (to_a, xa, ya),
+                (to_b, xb, yb),
+                (&mut out_x[d], xa, xb),
+                (&mut out_y[d], ya, yb),
+            ] {
+                sum.store(sum.load(simd) + x + y);
+            }
+        }
         for k in 0..d {
             let (a, b) = (f32x16::splat(simd, of_a[k]), f32x16::splat(simd, of_b[k]));
             let (x, y) = (x[k].load(simd), y[k].load(simd));

@@ -27,12 +27,12 @@ pub trait Pairing: Copy + Send + Sync {
     /// One column's term.
     fn term<S: Simd>(&self, own: f32x16<S>, other: f32x16<S>) -> f32x16<S>;
 
-    /// `weight` times the slopes of the term, or in a product of its logarithm, by each value; but
-    /// for a factor [`Pairing::slope_factor`].
+    /// `weight` times the slopes of the term, or in a product of its logarithm, by each value, in
+    /// a form whose sums [`Pairing::slope`] completes.
     fn slopes<S: Simd>(&self, weight: f32x16<S>, own: f32x16<S>, other: f32x16<S>) -> Two<S>;
 
-    /// The factor that all the slopes by the value at this coordinate share.
-    fn slope_factor(&self, coordinate: f32) -> f32;
+    /// The slope by the value at a coordinate, from the sums of its pairs' slopes and weights.
+    fn slope(&self, coordinate: f32, slopes: f32, weights: f32) -> f32;
 }
 
 #[inline(always)]
@@ -295,7 +295,8 @@ impl<P: Pairing> Pairs<P> {
                 table.replace(a, b, scratch);
             });
         }
-        let [of_a, of_b] = [a, b].map(|row| coordinates.by_row[row * coordinates.d + column]);
+        let values = &coordinates.by_row[column..];
+        let (of_a, of_b) = (values[a * coordinates.d], values[b * coordinates.d]);
         coordinates.set(column, a, of_b);
         coordinates.set(column, b, of_a);
     }

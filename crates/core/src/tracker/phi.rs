@@ -15,7 +15,7 @@ use crate::simd::sum_f32;
 use crate::{Job, Result};
 
 /// A gradient leaves out the pairs whose term is below this share of the closest pair's.
-const NEGLIGIBLE: f64 = 1e-5;
+const NEGLIGIBLE: f64 = 3e-4;
 
 /// `(weight * sum length^-p)^(1 / root)` over the pairs with a row that may move.
 ///

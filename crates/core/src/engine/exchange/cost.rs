@@ -94,7 +94,7 @@ pub fn construction(problem: &Problem, budget: f64) -> f64 {
         (Starts::Packing(_), ..=2) => 0.7,
         (Starts::Packing(_), 3) => 0.4,
         (Starts::Packing(_), _) => fitted("construction", 0.04),
-        (Starts::Lattice(..), _) => fitted("construction", 0.1),
+        (Starts::Lattice(..), _) => fitted("construction", 0.08),
     };
     share * budget
 }

@@ -53,6 +53,7 @@ impl State {
             first *= libm::pow(fitted("melting_points", 2.0) * spacing / n as f64, 2.6).min(1.0);
         }
         let (begun, last) = (clock.progress(), spacing * fitted("last_stride", 0.0016));
+        let steps = plan.share * clock.left() * clock.cost / plan.seconds;
         let column = |k| {
             Ok(Column {
                 velocity: filled(0.0, n)?,
@@ -65,7 +66,8 @@ impl State {
             plan,
             span: [begun, begun + plan.share * (1.0 - begun)],
             strides: [first, last.min(first / 2.0)],
-            momentum: fitted("momentum", 0.8) as f32,
+            // Momentum takes some steps to build up, and as many to die down.
+            momentum: (steps / (steps + fitted("inertia", 14.0))).min(0.82) as f32,
             evenness: fitted("evenness", 0.7) as f32,
             lowest: f64::INFINITY,
             slopes: filled(0.0, n * d)?,

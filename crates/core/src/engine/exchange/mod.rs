@@ -61,6 +61,8 @@ pub struct Problem {
     shuffle: bool,
     /// The columns that have a move.
     columns: Vec<usize>,
+    /// Those again, each as often as a random move should be in it.
+    draws: Vec<usize>,
 }
 
 impl Problem {
@@ -79,7 +81,15 @@ impl Problem {
         let values = Values::new(points, fixed, tuning.ranked, job)?;
         let moves = class.moves(&values)?;
         let columns = (0..values.d).filter(|&k| moves.count(&values, k) > 0);
+        // An exchange between few levels is a long one, and seldom gains.
+        let favour = if method == Method::Auto {
+            crate::fitted("favour", 3.0) as usize
+        } else {
+            1
+        };
+        let often = |k| std::iter::repeat_n(k, if values.is_distinct(k) { favour } else { 1 });
         Ok(Self {
+            draws: columns.clone().flat_map(often).collect(),
             columns: columns.collect(),
             values,
             class,

@@ -7,6 +7,8 @@ use libm::pow;
 
 use super::Problem;
 use super::tuning::Cooling;
+use crate::fitted;
+use crate::moves::Class;
 
 /// The heat falls geometrically from `hot` to `cold`. Above 1 it is the reach of an exchange in
 /// slots, and a share `rate` of the candidates climbs. Below 1 it scales that share down.
@@ -30,6 +32,14 @@ impl Schedule {
             reach,
             ..
         } = problem.tuning.cooling;
+        // Moves of whole symbols are long, and are made only while many candidates climb.
+        let array = matches!(problem.class, Class::Symbols { .. });
+        let rate = rate
+            * if array {
+                fitted("array_climbs", 2.0)
+            } else {
+                1.0
+            };
         let hot = n * (hot * pow(length, -0.45) * (d / 6.0).sqrt()).min(1.0);
         let hot = hot.max(2.0);
         Self {

@@ -110,7 +110,7 @@ impl<'s, 'a, 'c, T: Tracker> Walk<'s, 'a, 'c, T> {
     /// Evaluates a move in a random column.
     #[inline]
     pub fn try_random(&mut self, reach: usize) -> Result<Candidate<T::Sums>> {
-        let columns = &self.at.problem.columns;
+        let columns = &self.at.problem.draws;
         let column = columns[self.at.rng.below(columns.len())];
         let step = self.draw(column, reach);
         self.evaluate(step)
