@@ -29,6 +29,8 @@ class Options:
     """The folder with the tables of best known designs."""
     output: Path = Path(__file__).parent / "results"
     """An existing folder for pictures."""
+    release: Path | None = None
+    """A folder that the released version is installed in, which spares building it."""
 
 
 _RELATIONS = {"≥": operator.ge, "≤": operator.le, ">": operator.gt, "<": operator.lt}

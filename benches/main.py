@@ -49,13 +49,14 @@ def parse() -> tuple[list[str], Options]:
     parser.add_argument("--quick", action="store_true", help="only check that the suites run")
     parser.add_argument("--records", type=Path, help="folder with the tables of best known designs")
     parser.add_argument("--output", type=Path, default=Options.output, help="folder for pictures")
+    parser.add_argument("--release", type=Path, help="folder with the released version installed")
     args = parser.parse_args()
     for name in args.suites:
         if name not in SUITES:
             parser.error(f"there is no suite {name!r}; choose from {', '.join(SUITES)}")
     if args.records and not args.records.is_dir():
         parser.error(f"--records {args.records} is not a folder")
-    return args.suites or SUITES, Options(args.quick, args.records, args.output)
+    return args.suites or SUITES, Options(args.quick, args.records, args.output, args.release)
 
 
 def main() -> int:

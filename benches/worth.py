@@ -56,15 +56,21 @@ def truth(response: Response) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return summary(y), points[:1024].copy(), y[:1024].copy()
 
 
-def errors(response: Response, designs: Sequence[np.ndarray], fits: int = 2) -> np.ndarray:
-    """The root mean square error in each task. Only the last `fits` surrogates are fitted."""
+def errors(
+    response: Response, designs: Sequence[np.ndarray], fits: int = 2, most: int = 8
+) -> np.ndarray:
+    """The root mean square error in each task.
+
+    The last `fits` surrogates are fitted, to `most` designs, or to one above 2,000 runs.
+    """
     true, test, values = truth(response)
     y = np.array([response(points) for points in orientations(designs, ORIENTATIONS)])
     mean, deviation, low, high = ((summary(y) - true) ** 2).mean(axis=0)
     squares = [np.nan, np.nan, mean, deviation, (low + high) / 2]
     surrogates = [process.fit, functools.partial(RBFInterpolator, kernel="cubic")]
+    chosen = designs[: most if len(designs[0]) <= 2000 else 1]
     for task in range(2 - fits, 2):
-        fitted = (surrogates[task](x, response(x)) for x in orientations(designs, 1))
+        fitted = (surrogates[task](x, response(x)) for x in orientations(chosen, 1))
         squares[task] = np.mean([(predict(test) - values) ** 2 for predict in fitted])
     return np.sqrt(squares) / true[1]
 

@@ -12,13 +12,18 @@ from harness import Options, Table, above, at_least, duration
 
 ROOT = Path(__file__).parents[2]
 # What Jin, Chen and Sudjianto gain over evaluating afresh. For entropy they report 2.1.
-GAINS = {"phi_p": 30.5, "cl2": 82.1, "entropy": 8, "maxpro": None, "allround": None}
+GAINS = {
+    "phi_p": 30.5,
+    "cl2": 82.1,
+    "entropy": 8,
+}
+GAINS |= dict.fromkeys(["maxpro", "wd", "allround", "representative"])
 SETS = ("avx512", "avx2", "neon", "portable")
 
 
 def measure(quick: bool) -> dict[str, float]:
     """The median seconds of each benchmark, by `criterion/name`."""
-    seconds = "0.01" if quick else "1"
+    seconds = "0.01" if quick else "0.4"
     command = ["cargo", "bench", "--quiet", "--package", "evenfill-core", "--bench", "kernels"]
     command += ["--", "--warm-up-time", seconds, "--measurement-time", seconds, "--noplot"]
     with tempfile.TemporaryDirectory() as home:
@@ -48,7 +53,7 @@ def run(options: Options) -> list[Table]:
         ["Criterion", *sets, "Dispatched over portable"],
     )
     for name, goal in GAINS.items():
-        probes = [times[f"{name}/probe-{level}"] for level in sets]
+        probes = [times[f"{name}/probe-{each}"] for each in sets]
         full = [times[f"{name}/score"], times[f"{name}/rebuild"]]
         gain = min(full) / probes[0]
         shown = above(gain, goal, ".1f") if goal else f"{gain:.1f}"

@@ -21,11 +21,14 @@ SIZES = [
 ]
 
 
-def default_call(n: int, d: int, seed: int) -> tuple[np.ndarray, Memory]:
+def default_call(
+    n: int, d: int, seed: int, criterion: str = "representative"
+) -> tuple[np.ndarray, Memory]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "points.npy"
+        call = f"ef.optimal_lhs({n}, {d}, criterion={criterion!r}, rng={seed})"
         memory = peak_memory(
-            f"np.save({str(path)!r}, ef.optimal_lhs({n}, {d}, rng={seed}))",
+            f"np.save({str(path)!r}, {call})",
             setup="ef.optimal_lhs(6, 2, exchanges=1, rng=0)",
         )
         return np.load(path), memory
@@ -40,14 +43,16 @@ def cl2(points: np.ndarray) -> float:
 
 
 def against_sobol(options: Options) -> Table:
-    n, seeds, peer_size = (256, 1, (25, 4)) if options.quick else (8192, 5, (500, 10))
+    n, seeds, peer_size = (256, 1, (25, 4)) if options.quick else (8192, 3, (500, 10))
     table = Table(
-        f"The default call at {n:,} x 10",
+        f'`criterion="allround"` at {n:,} x 10',
         f"Medians of {seeds} seeds, each in a fresh process; the memory is the highest of them. "
         "Distance (not squared) and CL2² are of the points as returned.",
         ["Figure", "evenfill", "Compared with", "Its figure", "Ratio"],
     )
-    designs, usage = zip(*(default_call(n, 10, seed) for seed in range(seeds)), strict=True)
+    designs, usage = zip(
+        *(default_call(n, 10, seed, "allround") for seed in range(seeds)), strict=True
+    )
     sobol = [qmc.Sobol(10, seed=seed).random(n) for seed in range(seeds)]
     for name, measure, target, bound in [
         ("smallest distance", smallest_distance, at_least, 1.3),
@@ -68,7 +73,14 @@ def growth(options: Options) -> Table:
     table = Table(
         "Time and memory of the default call by size",
         "One call each, in a fresh process. The peak includes Python and NumPy.",
-        ["n x d", "Time", "Over the time at n / 10", "Peak memory, MB", "Distance over Sobol's"],
+        [
+            "n x d",
+            "Time",
+            "Over the time at n / 10",
+            "Peak memory, MB",
+            "Distance over Sobol's",
+            "Time over allround's",
+        ],
     )
     seconds = {}
     for n, d in [(5, 2), (50, 2)] if options.quick else SIZES:
@@ -79,9 +91,12 @@ def growth(options: Options) -> Table:
         table.add(
             f"{n:,} x {d}",
             duration(memory.seconds),
-            tenth and at_most(memory.seconds / tenth, 20, ".1f"),
-            at_most(memory.peak / MB, 1000, ".0f") if n == 100_000 else round(memory.peak / MB),
+            tenth and at_most(memory.seconds / tenth, 15, ".1f"),
+            at_most(memory.peak / MB, 200, ".0f") if n == 100_000 else round(memory.peak / MB),
             f"{smallest_distance(points) / smallest_distance(sobol):.2f}",
+            at_most(memory.seconds / default_call(n, d, 0, "allround")[1].seconds, 1.25, ".2f")
+            if n > 500
+            else None,
         )
     return table
 

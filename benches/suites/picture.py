@@ -21,20 +21,22 @@ def run(options: Options) -> list[Table]:
         criterion: [ours.single(n, d, seeds, budget, criterion=criterion) for budget in budgets]
         for criterion in ("allround", *(measure.criterion for measure in MEASURES))
     }
-    default = ours.runs(n, d, seeds)
+    default = ours.runs(n, d, seeds, criterion="allround")
 
     figure = Figure(figsize=(12, 4.6), layout="constrained")
     figure.suptitle(f"Latin hypercubes of {n} points in {d} dimensions (medians of {seeds} seeds)")
     for axes, measure in zip(figure.subplots(1, 3, sharex=True), MEASURES, strict=True):
         for criterion, label, color, style in [
-            ("allround", "evenfill, default criterion, one thread", BLUE, "-"),
+            ("allround", "evenfill, allround, one thread", BLUE, "-"),
             (measure.criterion, "evenfill, this criterion alone, one thread", ORANGE, "--"),
         ]:
             seconds = [runs.seconds for runs in curves[criterion]]
             values = [runs.median(measure) for runs in curves[criterion]]
             axes.plot(seconds, values, style, color=color, label=label)
         point = default.seconds, default.median(measure)
-        axes.plot(*point, "*", color=BLUE, markersize=15, label="evenfill, default call")
+        axes.plot(
+            *point, "*", color=BLUE, markersize=15, label="evenfill, allround, default budget"
+        )
         for name, marker in zip(peers.PEERS, "os^vDPX", strict=True):
             runs = peers.runs(name, n, d, seeds)
             axes.plot(runs.seconds, runs.median(measure), marker, color=GREY, label=name)

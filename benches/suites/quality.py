@@ -1,4 +1,4 @@
-"""The default call and the single criteria, against the best peer on each measure."""
+"""The all-round and the single criteria, against the best peer on each measure."""
 
 from __future__ import annotations
 
@@ -21,29 +21,37 @@ def everyone(sizes: Sizes, seeds: int) -> Table:
     )
     for n, d in sizes:
         results = {"**evenfill**": ours.runs(n, d, seeds)}
+        results['**evenfill**, `"allround"`'] = ours.runs(n, d, seeds, criterion="allround")
         results |= {name: peers.runs(name, n, d, seeds) for name in peers.PEERS}
         for name, runs in results.items():
             table.add(f"{n} x {d}", name, *map(runs.median, MEASURES), duration(runs.seconds))
     return table
 
 
-def default(sizes: Sizes, seeds: int) -> Table:
+def all_round(sizes: Sizes, seeds: int) -> Table:
     table = Table(
-        "The default call against the best peer on each measure",
-        "`optimal_lhs(n, d)`: the same designs in every column. Each ratio is our median over "
+        '`criterion="allround"` against the best peer on each measure',
+        "The same designs in every column. Each ratio is our median over "
         "the median of the peer that is best on that measure.",
-        ["n x d", *(f"{measure.name} ratio" for measure in MEASURES), "Time", "Time over egobox's"],
+        [
+            "n x d",
+            *(f"{measure.name} ratio" for measure in MEASURES),
+            "Time",
+            "Time over egobox's",
+            "The default's time over egobox's",
+        ],
     )
     for n, d in sizes:
-        runs = ours.runs(n, d, seeds)
+        runs = ours.runs(n, d, seeds, criterion="allround")
         ratios = [
             (above if measure.larger_is_better else below)(
                 runs.median(measure) / peers.best(measure, n, d, seeds)[1].median(measure), 1, ".3f"
             )
             for measure in MEASURES
         ]
-        share = runs.seconds / peers.runs("egobox", n, d, seeds).seconds
-        table.add(f"{n} x {d}", *ratios, duration(runs.seconds), at_most(share, 0.5, ".2f"))
+        egobox = peers.runs("egobox", n, d, seeds).seconds
+        shares = (at_most(x.seconds / egobox, 0.5, ".2f") for x in (runs, ours.runs(n, d, seeds)))
+        table.add(f"{n} x {d}", *ratios, duration(runs.seconds), *shares)
     return table
 
 
@@ -103,7 +111,7 @@ def run(options: Options) -> list[Table]:
     sizes, seeds = (SIZES[:1], 1) if options.quick else (SIZES, 5)
     return [
         everyone(sizes, seeds),
-        default(sizes, seeds),
+        all_round(sizes, seeds),
         maximin(sizes, seeds),
         specialist(CL2, sizes, seeds),
         specialist(MAXPRO, sizes, seeds),

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 from hypothesis import settings
 from scipy.spatial.distance import pdist
-from scipy.special import logsumexp
-from scipy.stats import qmc
+from scipy.special import factorial, logsumexp
+from scipy.stats import qmc, rankdata
 
 METHODS = ["auto", "ese", "sa", "ta", "cp"]
 
@@ -45,7 +45,33 @@ def allround(points):
     return phi_p(points, p=20) * np.sqrt(cl2(points))
 
 
+def radial_error(parts):
+    """Neyman's statistic of the rows' sums, against sums of one random part of each column."""
+    parts = (parts - parts.mean(axis=0)) / np.sqrt(parts.var(axis=0).sum())
+    # The moments over their factorials are a series, and that of a sum is the product.
+    orders = np.arange(13)
+    series = [1.0]
+    for column in parts.T:
+        series = np.convolve(series, (column[:, None] ** orders).mean(axis=0) / factorial(orders))
+    moments = series[:13] * factorial(orders)
+    lower = np.linalg.cholesky(moments[orders[:7, None] + orders[:7]])
+    means = np.linalg.solve(lower, (parts.sum(axis=1)[:, None] ** orders[:7]).mean(axis=0))
+    return (means[2:] ** 2 / orders[2:7]).sum()
+
+
+def representative(points):
+    u = (rankdata(points, axis=0) - 0.5) / len(points)
+    weight, kernel = 0.6 * min(1, 10 / u.shape[1]), 1
+    for x in u.T:
+        gap = np.abs(x[:, None] - x)
+        kernel *= 1 + weight * (np.outer(x - 0.5, x - 0.5) + (gap**2 - gap + 1 / 6) / 2)
+    radial = radial_error((u - 0.5) ** 2) + radial_error(-np.log(4 * u * (1 - u)))
+    return np.sqrt(kernel.mean() - 1) * phi_p(u, p=20) ** 0.4 * np.exp(3 * radial)
+
+
 CRITERIA = {
+    "representative": representative,
+    "wd": lambda points: qmc.discrepancy(points, method="WD"),
     "allround": allround,
     "maximin": min_distance,
     "phi_p": phi_p,

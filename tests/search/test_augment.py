@@ -86,3 +86,27 @@ def test_no_new_points_gives_a_copy():
 def test_old_points_on_the_faces_of_the_cube_are_taken():
     points = ef.augment([[0.0, 1.0], [1.0, 0.0]], 3, rng=0)
     assert is_latin(points)
+
+
+@pytest.mark.parametrize("step", [1, 2, 5])
+@pytest.mark.parametrize("criterion", ["representative", "maximin"])
+def test_points_added_few_at_a_time_end_nearly_as_far_apart_as_one_batch(criterion, step):
+    search = {"criterion": criterion, "rng": np.random.default_rng(0)}
+    points = start = ef.optimal_lhs(20, 3, **search)
+    for _ in range(20 // step):
+        points = ef.augment(points, step, **search)
+    assert min_distance(points) > 0.8 * min_distance(ef.augment(start, 20, **search))
+    # They keep the margins even, too.
+    assert np.abs(np.sort(points, axis=0) - (np.arange(40)[:, None] + 0.5) / 40).max() < 0.1
+
+
+def test_one_point_goes_into_a_hole():
+    points = ef.optimal_lhs(100, 2, rng=0)
+    hole = [0.3, 0.7]
+    rest = points[cdist([hole], points)[0] > 0.2]
+    assert cdist([hole], ef.augment(rest, 1, rng=0)[-1:]).item() < 0.1
+
+
+@pytest.mark.parametrize("missing", [1, 3])
+def test_the_first_rows_of_a_centred_hypercube_are_completed(missing):
+    assert is_latin(ef.augment(ef.optimal_lhs(20, 3, rng=0)[:-missing], missing, rng=0))

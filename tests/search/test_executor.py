@@ -2,7 +2,7 @@
 
 import multiprocessing
 import os
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -124,3 +124,11 @@ def test_ctrl_c_stops_the_wait_and_cancels_the_queued_restarts():
             lambda: ef.optimal_lhs(50, 5, exchanges=500_000, restarts=100, executor=executor)
         )
     assert len(started) < 100
+
+
+def test_an_executor_that_cancels_the_restarts_ends_the_search():
+    def shut_down(report):
+        threads.shutdown(wait=False, cancel_futures=True)
+
+    with ThreadPoolExecutor(1) as threads, pytest.raises(CancelledError, match="executor"):
+        ef.optimal_lhs(50, 5, exchanges=300_000, restarts=50, executor=threads, progress=shut_down)

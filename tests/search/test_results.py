@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial import KDTree
 from scipy.stats import qmc
 
 import evenfill as ef
@@ -51,7 +52,8 @@ def test_the_value_is_the_criterion_of_the_points(criterion, placement):
     result = ef.optimal_lhs(
         18, 4, criterion=criterion, placement=placement, exchanges=3000, rng=1, full_output=True
     )
-    tolerance = 1e-4 if criterion == "entropy" else 1e-9  # Entropy has a nugget.
+    # Entropy has a nugget, and the representative criterion's radii are in single precision.
+    tolerance = {"entropy": 1e-4, "representative": 1e-6}.get(criterion, 1e-9)
     assert result.value == pytest.approx(CRITERIA[criterion](result.points), rel=tolerance)
 
 
@@ -77,7 +79,9 @@ def test_a_criterion_object_is_improved_and_valued_as_its_metric(criterion, metr
     assert loss(criterion.lower(), value) < loss(criterion.lower(), plain)
 
 
-@pytest.mark.parametrize("kind", ["AllRound", "Maximin", "PhiP", "CL2", "Entropy", "MaxPro"])
+@pytest.mark.parametrize(
+    "kind", ["Representative", "AllRound", "Maximin", "PhiP", "CL2", "WD", "Entropy", "MaxPro"]
+)
 def test_a_name_stands_for_the_object_with_its_defaults(kind):
     name = "phi_p" if kind == "PhiP" else kind.lower()
     np.testing.assert_array_equal(
@@ -154,3 +158,20 @@ def test_a_result_pickles():
 def test_an_absurd_size_is_refused():
     with pytest.raises(ValueError, match=r"\bn\b.*limit"):
         ef.optimal_lhs(10**9, 10**6)
+
+
+def test_a_value_that_the_search_had_no_time_for_is_that_of_the_points_as_returned():
+    result = ef.optimal_lhs(20_000, 3, criterion="maximin", time_limit=1e-3, full_output=True)
+    assert "value" not in vars(result)
+    expected = KDTree(result.points).query(result.points, k=2)[0][:, 1].min()
+    result.points[:] = 0
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy.value == result.value == pytest.approx(expected)
+    np.testing.assert_array_equal(copy.history, [[result.exchanges, result.value]])
+
+
+def test_the_representative_value_depends_on_the_ranks_alone():
+    points = np.random.default_rng(0).integers(1, 9, (30, 4)) / 10
+    points[:, 0] = np.random.default_rng(1).random(30)
+    plain, bent = (ef.optimize(x, exchanges=0, full_output=True) for x in (points, points**3))
+    assert plain.value == bent.value == pytest.approx(definitions.representative(points), rel=1e-6)

@@ -18,7 +18,9 @@ CASES |= {
     "random placement": (37, 5, {"placement": "random"}),
     "symmetric": (37, 5, {"symmetric": True}),
     "strength 2": (49, 5, {"strength": 2}),
-    "large allround": (2503, 3, {}),
+    "large default": (2503, 3, {}),
+    "large allround": (2503, 3, {"criterion": "allround"}),
+    **{f"descent {name}": (421, 22, {"criterion": name}) for name in CRITERIA if name != "entropy"},
     "large maximin": (2503, 3, {"criterion": "maximin"}),
 }
 cases = pytest.mark.parametrize("case", CASES)
@@ -26,7 +28,8 @@ cases = pytest.mark.parametrize("case", CASES)
 
 def outcome(case, **search):
     n, d, options = CASES[case]
-    result = ef.optimal_lhs(n, d, exchanges=2000, rng=7, full_output=True, **options, **search)
+    exchanges = 6000 if case.startswith("descent") else 2000
+    result = ef.optimal_lhs(n, d, exchanges=exchanges, rng=7, full_output=True, **options, **search)
     return result.points, result.value, result.history, result.exchanges
 
 

@@ -32,7 +32,7 @@ def test_a_square_design_is_equidistant_where_2n_plus_1_is_prime(n):
 
 @pytest.mark.parametrize("n", [4096, 4099, 4620])
 def test_a_lattice_spreads_thousands_of_points_with_hardly_a_search(n):
-    points = ef.optimal_lhs(n, 6, effort=0.05, rng=0)
+    points = ef.optimal_lhs(n, 6, criterion="allround", effort=0.05, rng=0)
     assert is_latin(points)
     assert closest(points) > 1.5 * closest(qmc.Sobol(6, seed=0).random(8192)[:n])
     assert qmc.discrepancy(points) < qmc.discrepancy(qmc.LatinHypercube(6, seed=0).random(n)) / 5
@@ -40,7 +40,7 @@ def test_a_lattice_spreads_thousands_of_points_with_hardly_a_search(n):
 
 @pytest.mark.parametrize("budget", [{}, {"effort": 100}], ids=["alone", "as a cap"])
 def test_a_time_limit_that_cuts_a_construction_keeps_what_it_has(budget):
-    points = ef.optimal_lhs(50_000, 4, time_limit=0.4, rng=0, **budget)
+    points = ef.optimal_lhs(50_000, 4, criterion="allround", time_limit=0.4, rng=0, **budget)
     assert is_latin(points)
     assert closest(points) > 3 * closest(qmc.LatinHypercube(4, seed=0).random(50_000))
 
