@@ -55,7 +55,10 @@ class Bar:
     def __init__(self) -> None:
         from tqdm import tqdm
 
-        self._bar = tqdm(total=1.0, bar_format="{l_bar}{bar:24}| {elapsed}{postfix}")
+        # Left to find the size itself, tqdm draws nothing on a terminal that reports none.
+        self._bar = tqdm(
+            total=1.0, ncols=79, nrows=20, bar_format="{l_bar}{bar:24}| {elapsed}{postfix}"
+        )
 
     def __call__(self, report: Progress) -> None:
         self._bar.n = report.fraction

@@ -92,3 +92,40 @@ pub trait Gradient {
         job: &Job,
     ) -> Result<f64>;
 }
+
+/// A tracker of any type, by whole exchanges. Through it, every criterion is tested and timed alike.
+pub trait AnyTracker {
+    /// Rebuilds, and gives the energy.
+    fn reset(&mut self, design: &Design, job: &Job) -> Result<f64>;
+
+    /// The change in energy by an exchange, which is made if `commit`.
+    fn exchange(&mut self, exchange: Exchange, commit: bool) -> f64;
+
+    /// The energy, unless a rebuild is due.
+    fn current(&self) -> Option<f64>;
+
+    /// Whether the design is the best so far by a measure other than the energy.
+    fn is_best(&mut self, job: &Job) -> Result<bool>;
+}
+
+impl<T: Tracker> AnyTracker for T {
+    fn reset(&mut self, design: &Design, job: &Job) -> Result<f64> {
+        self.rebuild(design, job).map(|()| self.energy())
+    }
+
+    fn exchange(&mut self, exchange: Exchange, commit: bool) -> f64 {
+        let (before, after) = (self.sums(), self.probe(exchange));
+        if commit {
+            self.commit(exchange, after);
+        }
+        self.change(before, after)
+    }
+
+    fn current(&self) -> Option<f64> {
+        (!self.needs_rebuild()).then(|| self.energy())
+    }
+
+    fn is_best(&mut self, job: &Job) -> Result<bool> {
+        self.is_record(false, true, job)
+    }
+}

@@ -1,6 +1,7 @@
 //! Inputs for the tests.
 
 use evenfill_core::design::Values;
+use evenfill_core::metrics::Points;
 use evenfill_core::{Job, Rng};
 
 /// The values of a centred Latin hypercube, with its rows in a random order in each column.
@@ -12,5 +13,6 @@ pub fn latin(n: usize, d: usize, fixed: usize, rng: &mut Rng) -> Values {
             points.swap(row * d + k, rng.below(row + 1) * d + k);
         }
     }
-    Values::new(&points, vec![false; d], fixed, &Job::serial()).unwrap()
+    let points = Points::from_fn(n, d, |row, k| points[row * d + k]).unwrap();
+    Values::new(&points, fixed, false, &Job::serial()).unwrap()
 }

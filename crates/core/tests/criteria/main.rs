@@ -30,7 +30,16 @@ impl Trial {
     fn new(name: &'static str, n: usize, d: usize) -> Self {
         let (storage, isa) = (Storage::Table, InstructionSet::new());
         let layout = Layout { storage, isa };
-        Self { name, p: 50.0, t: 2.0, theta: 5.0, n, d, layout, seed: 0 }
+        Self {
+            name,
+            p: 50.0,
+            t: 2.0,
+            theta: 5.0,
+            n,
+            d,
+            layout,
+            seed: 0,
+        }
     }
 
     fn theta(self) -> Vec<f64> {
@@ -56,7 +65,9 @@ impl Trial {
             "allround" => log_all_round(rows),
             "entropy" => log_entropy(rows, &self.theta(), self.t),
             _ => {
-                let score = self.criterion().score(&design.points().unwrap(), &Job::serial());
+                let score = self
+                    .criterion()
+                    .score(&design.points().unwrap(), &Job::serial());
                 score.unwrap().value.ln()
             }
         }
@@ -88,7 +99,10 @@ impl Trial {
                 // An entropy can be next to 0, where doubles leave it few digits.
                 let tolerance = 1e-4 + 1e-12 / truth.exp();
                 for energy in [current, predicted] {
-                    assert!((energy - truth).abs() < tolerance, "{energy} for {truth}: {self:?}");
+                    assert!(
+                        (energy - truth).abs() < tolerance,
+                        "{energy} for {truth}: {self:?}"
+                    );
                 }
                 energies.push(current);
             }
@@ -98,7 +112,10 @@ impl Trial {
 
     /// What ranks the design, and the slopes; None for a criterion without them.
     fn slopes(self, design: &Design, job: &Job) -> Option<(f64, Vec<f32>)> {
-        let mut gradient = self.criterion().gradient(design.values, self.layout).unwrap()?;
+        let mut gradient = self
+            .criterion()
+            .gradient(design.values, self.layout)
+            .unwrap()?;
         let mut slopes = vec![0.0; self.n * self.d];
         let standing = gradient.add_slopes(design, 0.0, 1.0, &mut slopes, job);
         Some((standing.unwrap(), slopes))
@@ -139,14 +156,20 @@ proptest! {
 #[test]
 fn a_million_commits_leave_no_drift() {
     for name in names() {
-        let trial = Trial { p: 200.0, ..Trial::new(name, 20, 4) };
+        let trial = Trial {
+            p: 200.0,
+            ..Trial::new(name, 20, 4)
+        };
         assert_eq!(trial.energies(1_000_000).len(), 20);
     }
 }
 
 #[test]
 fn entropy_follows_a_nearly_singular_matrix() {
-    let trial = Trial { theta: 0.1, ..Trial::new("entropy", 60, 2) };
+    let trial = Trial {
+        theta: 0.1,
+        ..Trial::new("entropy", 60, 2)
+    };
     for energy in trial.energies(5000) {
         // On average a pivot is below 1e-7.
         assert!(energy.exp() / 60.0 > 16.0);
@@ -159,7 +182,11 @@ fn the_slopes_predict_the_change_of_a_short_exchange() {
     let (n, d, job) = (333, 5, Job::serial());
     for name in names().filter(|&name| name != "maximin") {
         for (fixed, t) in [(0, 2.0), (171, 1.0)] {
-            let trial = Trial { p: 6.0, t, ..Trial::new(name, n, d) };
+            let trial = Trial {
+                p: 6.0,
+                t,
+                ..Trial::new(name, n, d)
+            };
             let mut rng = Rng::new(1);
             let values = &common::latin(n, d, fixed, &mut rng);
             let mut design = Design::new(values).unwrap();
@@ -168,7 +195,10 @@ fn the_slopes_predict_the_change_of_a_short_exchange() {
             };
             let mut sums = trial.criterion().tracker(&design, trial.layout).unwrap();
             let truth = sums.reset(&design, &job).unwrap();
-            assert!((energy - truth).abs() < 2e-3, "{name}: {energy} for {truth}");
+            assert!(
+                (energy - truth).abs() < 2e-3,
+                "{name}: {energy} for {truth}"
+            );
             let (mut errors, mut squares) = (0.0, 0.0);
             for _ in 0..100 {
                 let (k, slot) = (rng.below(d), fixed + rng.below(n - fixed - 1));
@@ -181,7 +211,11 @@ fn the_slopes_predict_the_change_of_a_short_exchange() {
                 errors += (step * (mean(exchange.a) - mean(exchange.b)) - change).powi(2);
                 (squares, before) = (squares + change * change, after);
             }
-            assert!(errors < 0.01 * squares, "{name}, {fixed}: {}", errors / squares);
+            assert!(
+                errors < 0.01 * squares,
+                "{name}, {fixed}: {}",
+                errors / squares
+            );
         }
     }
 }
@@ -205,7 +239,10 @@ fn maximin_knows_a_record_by_the_separation() {
     let (n, d, job, mut rng) = (30, 3, Job::serial(), Rng::new(3));
     let values = common::latin(n, d, 0, &mut rng);
     let mut design = Design::new(&values).unwrap();
-    let trial = Trial { t: 1.0, ..Trial::new("maximin", n, d) };
+    let trial = Trial {
+        t: 1.0,
+        ..Trial::new("maximin", n, d)
+    };
     let mut sums = trial.criterion().tracker(&design, trial.layout).unwrap();
     sums.reset(&design, &job).unwrap();
     let (mut record, mut records) = ((0, 0), 0);

@@ -75,20 +75,21 @@ fn possible_descent(problem: &Problem) -> Option<DescentPlan> {
 
 /// The descent, if `budget` seconds allow it enough steps.
 pub fn descent(problem: &Problem, budget: f64) -> Option<DescentPlan> {
-    let fewest = fitted("fewest_steps", 5.0);
+    let fewest = fitted("fewest_steps", 2.5);
     possible_descent(problem).filter(|plan| plan.share * budget > fewest * plan.seconds)
 }
 
 /// The part of a restart's `budget` that goes to constructing its start.
 pub fn construction(problem: &Problem, budget: f64) -> f64 {
-    let steps = descent(problem, budget).map_or(0.0, |plan| budget / plan.seconds);
+    // A descent gets what the construction leaves.
+    let steps = descent(problem, 0.9 * budget).map_or(0.0, |plan| budget / plan.seconds);
     let share = match (problem.tuning.starts, problem.values.d) {
         // A search would hardly get past setting its criterion up.
         _ if budget < 5.0 * score(problem) && steps == 0.0 => 1.0,
         // A search that has the time does as well from a random start, and keeps none of the
         // sequence's patterns.
         (Starts::Sequence, _) => {
-            f64::from(problem.values.n > 2000 && steps < fitted("sequence_steps", 20.0))
+            f64::from(problem.values.n > 2500 && steps < fitted("sequence_steps", 20.0))
         }
         // Here periodic designs are the best known, and a search only trims them.
         (Starts::Packing(_), ..=2) => 0.7,

@@ -22,7 +22,7 @@ use crate::design::{Design, Values};
 use crate::driver::{Clock, Cost, Engine, Score};
 use crate::metrics::Points;
 use crate::moves::Class;
-use crate::tracker::{Layout, Storage, Tracker};
+use crate::tracker::{AnyTracker, Layout, Storage, Tracker};
 use crate::{Error, Job, Result, Rng, ensure, start};
 use walk::{Position, Walk};
 
@@ -136,7 +136,7 @@ pub enum Algorithm {
 }
 
 /// A tracker, with the algorithms compiled for it.
-pub trait Walker {
+pub trait Walker: AnyTracker {
     /// Sets the tracker up for the position's design.
     fn begin(&mut self, position: &mut Position, clock: &mut Clock) -> Result<()>;
 
