@@ -71,6 +71,7 @@ def representative(points):
 
 CRITERIA = {
     "representative": representative,
+    "md": lambda points: qmc.discrepancy(points, method="MD"),
     "wd": lambda points: qmc.discrepancy(points, method="WD"),
     "allround": allround,
     "maximin": min_distance,

@@ -2,6 +2,7 @@
 
 from evenfill._search.criteria import (
     CL2,
+    MD,
     WD,
     AllRound,
     Entropy,
@@ -21,6 +22,7 @@ from evenfill._search.search import Search as Search
 
 __all__ = [
     "CL2",
+    "MD",
     "WD",
     "AllRound",
     "Entropy",

@@ -123,6 +123,13 @@ class WD(Criterion):
 
 
 @dataclass(frozen=True)
+class MD(Criterion):
+    """The squared mixture discrepancy (Zhou, Fang and Ning, 2013), as SciPy gives it."""
+
+    name = "md"
+
+
+@dataclass(frozen=True)
 class Entropy(Criterion):
     """``-log det R``, with ``R_ij = exp(-sum_k theta_k * |x_ik - x_jk|**t)``.
 

@@ -6,6 +6,7 @@ mod cl2;
 mod entropy;
 mod maximin;
 mod maxpro;
+mod md;
 mod phi_p;
 mod representative;
 mod wd;
@@ -26,6 +27,7 @@ pub const ALL: &[(&str, Make)] = &[
     ("entropy", entropy::make),
     ("maximin", maximin::make),
     ("maxpro", maxpro::make),
+    ("md", md::make),
     ("phi_p", phi_p::make),
     ("representative", representative::make),
     ("wd", wd::make),
