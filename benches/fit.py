@@ -38,8 +38,12 @@ def values(criterion: str, *sizes: tuple[int, int], **keywords: object) -> Loss:
 
 
 def mixed() -> list[float]:
-    results = (ef.optimal_balanced(60, [60, 60, 60, 4, 3], rng=s, full_output=True) for s in SEEDS)
-    return [np.log(result.value) for result in results]
+    cases = [([60, 60, 60, 4, 3], "representative"), ([24, 24, 24, 24, 2, 4, 6], "cl2")]
+    return [
+        np.log(ef.optimal_balanced(q[0], q, criterion=name, rng=seed, full_output=True).value)
+        for q, name in cases
+        for seed in SEEDS
+    ]
 
 
 def errors(*sizes: int) -> Loss:
@@ -65,7 +69,7 @@ GROUPS: dict[str, tuple[list[str], Loss]] = {
     "maximin-descent": (["first_p", "last_p", "construction"], values("maximin", *LARGE)),
     "few-steps": (["fewest_steps", "sequence_steps"], values("representative", (8000, 5))),
     "arrays": (["array_climbs", "structured"], values("allround", (49, 6), (81, 8), strength=2)),
-    "few-levels": (["favour"], mixed),
+    "few-levels": (["favour", "tied"], mixed),
     "sa": (["hottest"], values("phi_p", (12, 4), (50, 5), (100, 10), method="sa")),
     "weights": (["weight", "crowd", "spacing", "radial", "extremes"], errors(4, 8, 20)),
 }

@@ -47,6 +47,8 @@ def allround(points):
 
 def radial_error(parts):
     """Neyman's statistic of the rows' sums, against sums of one random part of each column."""
+    if parts.var(axis=0).sum() < 1e-20:
+        return 0.0
     parts = (parts - parts.mean(axis=0)) / np.sqrt(parts.var(axis=0).sum())
     # The moments over their factorials are a series, and that of a sum is the product.
     orders = np.arange(13)
@@ -54,9 +56,13 @@ def radial_error(parts):
     for column in parts.T:
         series = np.convolve(series, (column[:, None] ** orders).mean(axis=0) / factorial(orders))
     moments = series[:13] * factorial(orders)
-    lower = np.linalg.cholesky(moments[orders[:7, None] + orders[:7]])
-    means = np.linalg.solve(lower, (parts.sum(axis=1)[:, None] ** orders[:7]).mean(axis=0))
-    return (means[2:] ** 2 / orders[2:7]).sum()
+    products = moments[orders[:7, None] + orders[:7]]
+    # With few different sums, the higher polynomials do not exist.
+    minors = np.array([np.linalg.det(products[:m, :m]) for m in range(8)])
+    size = np.argmin(np.append(minors[1:] > 1e-6 * moments[::2] * minors[:-1], False))
+    powers = (parts.sum(axis=1)[:, None] ** orders[:size]).mean(axis=0)
+    means = np.linalg.solve(np.linalg.cholesky(products[:size, :size]), powers)
+    return (means[2:] ** 2 / orders[2:size]).sum()
 
 
 def representative(points):

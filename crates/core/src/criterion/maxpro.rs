@@ -31,6 +31,7 @@ impl Criterion for MaxPro {
                 heat: fitted("heat", 0.9),
                 climbs: fitted("climbs", 0.04),
                 reach: fitted("reach", 1.0),
+                tied: 1.0,
                 longest: fitted("longest", 3.0),
                 // An annealing hardly ever finds MaxPro's lattices again.
                 melting: fitted("melting", 2000.0),

@@ -131,6 +131,7 @@ impl Criterion for Representative {
                 heat: fitted("heat", 0.3),
                 climbs: fitted("climbs", 0.09),
                 reach: fitted("reach", 0.8),
+                tied: 1.0,
                 longest: fitted("longest", 3.0),
                 melting: fitted("melting", 35.0),
                 patience: fitted("patience", 0.6),

@@ -104,8 +104,7 @@ pub fn construction(problem: &Problem, budget: f64) -> f64 {
 pub fn default_seconds(problem: &Problem) -> f64 {
     let values = &problem.values;
     let entries = (values.free() * values.d) as f64;
-    let latin =
-        matches!(problem.class, Class::Free) && (0..values.d).all(|k| values.is_distinct(k));
+    let latin = matches!(problem.class, Class::Free) && !problem.has_ties;
     // An exchange costs O(n), so many rows need more than their share of time.
     let crowd = libm::pow(1.0 + values.free() as f64 / 1000.0, 0.28);
     let mut seconds = problem.tuning.work.entry_seconds * entries * crowd;

@@ -63,6 +63,8 @@ pub struct Problem {
     columns: Vec<usize>,
     /// Those again, each as often as a random move should be in it.
     draws: Vec<usize>,
+    /// Whether any column repeats a value.
+    has_ties: bool,
 }
 
 impl Problem {
@@ -89,6 +91,7 @@ impl Problem {
         };
         let often = |k| std::iter::repeat_n(k, if values.is_distinct(k) { favour } else { 1 });
         Ok(Self {
+            has_ties: !(0..values.d).all(|k| values.is_distinct(k)),
             draws: columns.clone().flat_map(often).collect(),
             columns: columns.collect(),
             values,

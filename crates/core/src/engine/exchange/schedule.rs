@@ -32,6 +32,12 @@ impl Schedule {
             reach,
             ..
         } = problem.tuning.cooling;
+        let tied = if problem.has_ties {
+            problem.tuning.cooling.tied
+        } else {
+            1.0
+        };
+        let (hot, reach) = (hot * tied, reach * tied);
         // Moves of whole symbols are long, and are made only while many candidates climb.
         let array = matches!(problem.class, Class::Symbols { .. });
         let rate = rate

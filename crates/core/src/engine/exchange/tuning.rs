@@ -63,6 +63,8 @@ pub struct Cooling {
     pub climbs: f64,
     /// Of the last reach.
     pub reach: f64,
+    /// Multiplies both reaches where columns repeat their values.
+    pub tied: f64,
     /// The exchanges, over the square of the entries, past which a design has frozen and gains
     /// more from another try.
     pub longest: f64,
@@ -79,6 +81,7 @@ impl Cooling {
             heat: fitted("heat", 0.3),
             climbs: fitted("climbs", 0.09),
             reach: fitted("reach", 0.2),
+            tied: 1.0,
             longest: fitted("longest", 10.0),
             melting: fitted("melting", 35.0),
             patience: fitted("patience", 0.6),
@@ -91,6 +94,7 @@ impl Cooling {
             heat: fitted("heat", 0.35),
             climbs: fitted("climbs", 0.045),
             reach: fitted("reach", 2.0),
+            tied: fitted("tied", 2.0),
             longest: fitted("longest", 0.5),
             melting: fitted("melting", 35.0),
             patience: fitted("patience", 0.6),
