@@ -14,9 +14,12 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable
+from functools import partial
 from unittest import mock
 
 import numpy as np
+from scipy.linalg import toeplitz
+from scipy.stats import multivariate_normal
 
 import evenfill as ef
 import responses
@@ -57,6 +60,25 @@ def errors(*sizes: int) -> Loss:
     return loss
 
 
+def last_report(*calls: Callable[..., object]) -> Loss:
+    """The logarithms of the values that these searches end with."""
+
+    def value(call: Callable[..., object], seed: int) -> float:
+        reports: list[ef.Progress] = []
+        call(restarts=1, progress=reports.append, rng=seed)
+        return np.log(reports[-1].value)
+
+    return lambda: [value(call, seed) for call in calls for seed in SEEDS]
+
+
+CORRELATE = [
+    partial(ef.correlate, ef.lhs(n, d, rng=0), 0.5 + np.eye(d) / 2)
+    for n, d in [(20, 10), (100, 80)]
+]
+DEPTH = [
+    partial(ef.depth_design, n, multivariate_normal(cov=toeplitz(0.7 ** np.arange(d))), latin=True)
+    for n, d in [(25, 10), (30, 3), (50, 5)]
+]
 COOLING = ["heat", "climbs", "reach", "longest", "melting", "patience", "gain"]
 DESCENT = ["first_stride", "last_stride", "melting_points", "inertia", "evenness", "few_rows"]
 SMALL, LARGE = [(25, 4), (50, 5), (100, 10), (300, 3)], [(220, 8), (500, 10), (400, 30), (2500, 5)]
@@ -71,6 +93,11 @@ GROUPS: dict[str, tuple[list[str], Loss]] = {
     "arrays": (["array_climbs", "structured"], values("allround", (49, 6), (81, 8), strength=2)),
     "few-levels": (["favour", "tied"], mixed),
     "sa": (["hottest"], values("phi_p", (12, 4), (50, 5), (100, 10), method="sa")),
+    "correlate": (
+        ["correlate_sweep", "correlate_slow", "correlate_stuck"],
+        last_report(*CORRELATE),
+    ),
+    "depth": (["depth_hot", "depth_cold", "depth_seconds"], last_report(*DEPTH)),
     "weights": (["weight", "crowd", "spacing", "radial", "extremes"], errors(4, 8, 20)),
 }
 

@@ -171,6 +171,8 @@ def limits(n: int) -> Table:
         "`design`, correlated": lambda **k: ef.design(correlated, n, **k),
         "`design`, constrained": lambda **k: ef.design(halved, n, **k),
     }
+    wide = ef.Space([(0, 1)] * 400, correlation=0.5 + np.eye(400) / 2)
+    calls["`design`, 500 x 400, all correlated"] = lambda **k: ef.design(wide, 500, **k)
     for label, function in calls.items():
         cells = []
         for limit in (0.2, 1):

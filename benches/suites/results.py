@@ -47,9 +47,7 @@ def designs(name: str, n: int, d: int, seeds: int) -> list[np.ndarray]:
 def errors(name: str, response: Response, n: int, seeds: int, fits: int) -> np.ndarray:
     # Every ratio shares the plain hypercube's error, so that one gets more seeds.
     more = 4 if name == "plain" else 1
-    return worth.errors(
-        response, designs(name, n, response.d, more * seeds), fits, min(more, 2) * seeds
-    )
+    return worth.errors(response, designs(name, n, response.d, more * seeds), fits, seeds)
 
 
 def cells(
@@ -202,7 +200,7 @@ def shell(options: Options, seeds: int) -> Table:
 
 def run(options: Options) -> list[Table]:
     quick = options.quick
-    count, seeds, few = (1, 1, 1) if quick else (99, 8, 3)
+    count, seeds, few = (1, 1, 1) if quick else (99, 16, 3)
     sizes = [(400, 20), (1000, 30), (1500, 10), (5000, 10)]
     waves = [(25, 4), (100, 10), (200, 6), (500, 10), (1000, 8), (2000, 10)]
     return [

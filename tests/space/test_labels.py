@@ -45,13 +45,22 @@ def test_labelled_weights_follow_their_values():
     [
         pd.DataFrame({"a": [0, 1], "b": [10, 20]}),
         pd.DataFrame({"a": [1, 0], "b": [20, 10]}, index=["max", "min"]),
-        pd.DataFrame({"High": [1, 20], "Low": [0, 10]}, index=["a", "b"]),
-        pd.DataFrame([[0, 1], [10, 20]], index=["a", "b"]),
         pd.Series({"a": (0, 1), "b": (10, 20)}),
     ],
 )
 def test_a_table_of_bounds_is_read_the_way_its_labels_say(table):
     assert ef.Space(table).factors == {"a": ef.Uniform(0, 1), "b": ef.Uniform(10, 20)}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame({"High": [1, 20], "Low": [0, 10]}, index=["a", "b"]),
+        pd.DataFrame([[0, 1], [10, 20]], index=["a", "b"]),
+    ],
+)
+def test_a_table_with_a_row_per_factor_keeps_the_names_that_programs_know(table):
+    assert ef.Space(table).factors == {"x0": ef.Uniform(0, 1), "x1": ef.Uniform(10, 20)}
 
 
 def test_a_table_of_bounds_that_could_be_either_way_round_is_refused():

@@ -18,7 +18,9 @@ type Rows = Vec<(Vec<(usize, f64)>, f64, f64)>;
 
 /// The axes and the rows of a polytope.
 #[derive(FromPyObject)]
-struct Shape(Vec<(f64, f64, bool, Vec<f64>, Vec<f64>)>, Rows);
+struct Shape(Vec<AxisFields>, Rows);
+
+type AxisFields = (f64, f64, bool, Vec<f64>, Vec<f64>);
 
 fn rows(rows: Rows) -> Vec<Row> {
     rows.into_iter()

@@ -64,7 +64,8 @@ def _gaps(column: Floats, placement: str, generator: np.random.Generator) -> Flo
     widths = np.diff(edges)
     wide = widths >= max(widths.max() / 2, np.median(widths) * (1 - EDGE))
     share = generator.uniform(0.25, 0.75, wide.sum()) if placement == "random" else 0.5
-    return edges[:-1][wide] + share * widths[wide]
+    values: Floats = edges[:-1][wide] + share * widths[wide]
+    return values
 
 
 def _due(column: Floats, due: Floats) -> Floats:
@@ -83,7 +84,7 @@ def _farthest(
     def squares(k: int, values: Floats) -> Floats:
         gaps: Floats = np.abs(values[:, None] - columns[k])
         if k in nominal:
-            gaps = _CATEGORY_GAP * (gaps > 0)
+            gaps = np.where(gaps > 0, _CATEGORY_GAP, 0.0)
         elif options.criterion._wraps:
             # Distances that wrap around the cube do not draw every point to its faces.
             gaps = np.minimum(gaps, np.maximum(1 - gaps, 1 / columns.shape[1]))

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenfill import _args, _core
+from evenfill._blocks import blocks
 from evenfill._placement import check_placement, place, ranks
 from evenfill._search.criteria import Criterion, as_criterion
 from evenfill._search.order import Engine, Found, Order
@@ -202,6 +203,7 @@ class Search:
         return self.drive(_core.exchange.run, task, n, scored=scored or not shuffle, share=share)
 
     def run(self, points: Floats, *, fixed: int = 0, nominal: Sequence[int] = ()) -> SearchResult:
+        """As `rearrange`, with the whole result."""
         points = rearranged(points, found := self.rearrange(points, fixed=fixed, nominal=nominal))
         return self.result(found, points, ranks(points), self.scorer(points, nominal))
 
@@ -242,4 +244,7 @@ def _as_executor(executor: object) -> Executor:
 
 def rearranged(values: NDArray[Any], found: Found) -> NDArray[Any]:
     """An array of the design's shape, with its entries moved as `Search.rearrange` found best."""
-    return np.take_along_axis(values, found.design.reshape(values.shape), axis=0)
+    origins, moved = found.design.reshape(values.shape), np.empty(values.shape, values.dtype)
+    for rows in blocks(*values.shape):
+        moved[rows] = np.take_along_axis(values, origins[rows], axis=0)
+    return moved

@@ -129,7 +129,8 @@ class Copula:
         block = np.ix_(self.linked, self.linked)
         pearson = target[block].copy()
         weak = (pearson != 0) & ~perfect[block]
-        pearson[weak] = [2 * math.sin(math.pi * r / 6) for r in pearson[weak]]
+        values, places = np.unique(pearson[weak], return_inverse=True)
+        pearson[weak] = np.array([2 * math.sin(math.pi * r / 6) for r in values])[places]
         lower, exact = _cholesky(pearson)
         self._lower = np.eye(len(target))
         # At the edge of the possible no Gaussian copula has the target. This one is within 0.02.
@@ -146,11 +147,12 @@ class Copula:
     def unmix(self, scores: Floats) -> Floats:
         """The inverse of `mix`. A factor that the others determine keeps its scores."""
         plain = scores.copy()
-        for i in self.linked:
-            if self._lower[i, i] > 0:
-                for j in np.flatnonzero(self._lower[i, :i]):
-                    plain[i] -= self._lower[i, j] * plain[j]
-                plain[i] /= self._lower[i, i]
+        solved = self._lower.diagonal() > 0
+        for j, column in enumerate(self._lower.T):
+            if solved[j]:
+                plain[j] /= column[j]
+            rows = j + 1 + np.flatnonzero((column * solved)[j + 1 :])
+            plain[rows] -= column[rows, None] * plain[j]
         return plain
 
     def couple(self, unit: Floats) -> None:

@@ -72,9 +72,8 @@ def bounds_by_name(table: Any) -> Any:
             "on one side and 'low' and 'high' on the other, or pass a dict"
         )
     else:
-        names, bounds = rows, _args.floats("factors", table[by_row] if by_row else table)
-        if not named_rows:
-            return bounds
+        # Programs rely on the names x0, x1, ... for a frame with a row per factor.
+        return _args.floats("factors", table[by_row] if by_row else table)
     if len(set(names)) < len(names):
         raise ValueError(f"factors repeats a name in {_args.show(names)}; name each once")
     return dict(zip(names, bounds, strict=True))

@@ -116,6 +116,7 @@ impl<'s, 'v, 'c> Proposals<'s, 'v, 'c> {
             collected(keys.iter().map(|&key| key as u32))
         })?;
         for (column, rows) in columns.iter().enumerate() {
+            self.job.check()?;
             proposal.set_rows(column, rows);
         }
         let mut seconds = 15e-9 * (n * d) as f64;

@@ -215,10 +215,6 @@ impl<'a> Engine for &'a Problem {
     fn start(&self, mut rng: Rng, clock: &mut Clock, job: &Job) -> Result<State<'a>> {
         let (mut design, mut moves) = (Design::new(&self.values)?, self.class.moves(&self.values)?);
         let mut origin = Origin::Given;
-        if self.shuffle {
-            moves.shuffle(&mut design, &mut rng);
-            origin = Origin::Random;
-        }
         if self.method == Method::Auto && self.is_open() && !self.is_trivial() {
             let seconds = cost::construction(self, clock.planned() * clock.cost);
             let proposals = start::Proposals::new(
@@ -232,6 +228,12 @@ impl<'a> Engine for &'a Problem {
                 origin = Origin::Shaped;
             }
         }
+        job.check()?;
+        if self.shuffle && origin == Origin::Given {
+            moves.shuffle(&mut design, &mut rng);
+            origin = Origin::Random;
+        }
+        job.check()?;
         Ok(State {
             position: Position::new(self, design, moves, rng)?,
             origin,

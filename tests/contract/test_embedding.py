@@ -1,4 +1,4 @@
-"""evenfill as a guest in someone else's program."""
+"""evenfill inside someone else's program: forks, threads, Ctrl-C, pickles and imports."""
 
 import multiprocessing
 import pickle
