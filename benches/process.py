@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -39,7 +40,11 @@ def fit(points: np.ndarray, y: np.ndarray) -> Callable[[np.ndarray], np.ndarray]
         return 0.5 * n * np.log(variance) + np.log(np.diag(factor[0])).sum(), gradient
 
     bounds = [(np.log(0.05), np.log(1000))] * d
-    start = np.zeros(d)
-    logs = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-5).x
+    search = functools.partial(minimize, loss, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-5)
+    found = search(np.zeros(d))
+    # A length that has overshot lies on a plateau, and its input is lost: try again from below.
+    if found.x.max() > np.log(100):
+        found = min(found, search(np.minimum(found.x, np.log(20))), key=lambda each: each.fun)
+    logs = found.x
     weights, lengths = cho_solve(solve(logs)[0], y), np.exp(logs)
     return lambda at: centre + spread * (_matern(at / lengths, points / lengths)[0] @ weights)
