@@ -175,3 +175,11 @@ def test_the_representative_value_depends_on_the_ranks_alone():
     points[:, 0] = np.random.default_rng(1).random(30)
     plain, bent = (ef.optimize(x, exchanges=0, full_output=True) for x in (points, points**3))
     assert plain.value == bent.value == pytest.approx(definitions.representative(points), rel=1e-6)
+
+
+@pytest.mark.parametrize(("criterion", "most"), [("wd", 300), ("md", 300), ("maxpro", 200)])
+def test_a_product_over_the_columns_works_up_to_its_limit(criterion, most):
+    result = ef.optimal_lhs(12, most, criterion=criterion, exchanges=3000, rng=0, full_output=True)
+    assert result.value == pytest.approx(CRITERIA[criterion](result.points), rel=1e-9)
+    with pytest.raises(ValueError, match=f"at most {most} columns"):
+        ef.optimal_lhs(12, most + 1, criterion=criterion)

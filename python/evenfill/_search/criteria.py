@@ -13,13 +13,14 @@ from evenfill._types import Floats
 
 MAX_P = 1000
 MAX_ENTROPY_POINTS = 2000
-MAX_MAXPRO_DIMENSIONS = 200
 
 
 class Criterion:
     """What the criteria share."""
 
     name: ClassVar[str]
+    _most_columns = _args.MAX_DIMENSIONS
+    """Past this, a product over the columns leaves single precision."""
     _wraps = True
     """Whether a point that is added alone keeps off the faces, as off other points."""
 
@@ -29,6 +30,11 @@ class Criterion:
 
     def _check_size(self, n: int, d: int) -> None:
         """Refuse a size past the criterion's own limit."""
+        if d > self._most_columns:
+            raise ValueError(
+                f"criterion {self.name!r} multiplies d terms, and d is {d:,}; use at most "
+                f"{self._most_columns} columns, or the default criterion"
+            )
 
     def _check_values(self, points: Floats) -> None:
         """Refuse values that no arrangement can give a finite score."""
@@ -120,6 +126,7 @@ class WD(Criterion):
     """The squared wrap-around L2 discrepancy (Hickernell, 1998), as SciPy gives it."""
 
     name = "wd"
+    _most_columns = 300
 
 
 @dataclass(frozen=True)
@@ -127,6 +134,7 @@ class MD(Criterion):
     """The squared mixture discrepancy (Zhou, Fang and Ning, 2013), as SciPy gives it."""
 
     name = "md"
+    _most_columns = 300
 
 
 @dataclass(frozen=True)
@@ -181,13 +189,7 @@ class MaxPro(Criterion):
     """
 
     name = "maxpro"
-
-    def _check_size(self, n: int, d: int) -> None:
-        if d > MAX_MAXPRO_DIMENSIONS:
-            raise ValueError(
-                f"criterion 'maxpro' multiplies d gaps, and d is {d:,}; use at most "
-                f"{MAX_MAXPRO_DIMENSIONS} columns, or the default criterion"
-            )
+    _most_columns = 200
 
     def _check_values(self, points: Floats) -> None:
         tied = (np.diff(np.sort(points, axis=0), axis=0) == 0).any(axis=0)

@@ -17,7 +17,7 @@ from evenfill._types import Floats
 MOST_POINTS = 64
 _TRIES, _CLIMBS, _CHOICES = 256, 4, 32
 """Random points to try, the best of them to improve, and a column's values to compare."""
-_WORK = 50_000_000
+_WORK = 10_000_000
 """The most differences that the tries of one call take."""
 _CATEGORY_GAP = 0.5
 
@@ -37,9 +37,10 @@ def gap_points(
     of all the runs would have, and the new points take the values that are still due.
     """
     m, d = old.shape
-    if not 0 < n <= min(m - 1, MOST_POINTS) or n * n > 2 * m or _lacks_only_levels(old, n, levels):
+    few = 0 < n <= min(m - 1, MOST_POINTS) and n * n <= 2 * m and 5 * n * m * d <= _WORK
+    if not few or _lacks_only_levels(old, n, levels):
         return None
-    tries = min(_TRIES, max(2, _WORK // (n * m * d)))
+    tries = min(_TRIES, _WORK // (n * m * d))
     columns = old.T.copy()
     for _ in range(n):
         choices = [

@@ -38,7 +38,8 @@ impl Criterion for PhiP {
                 Starts::Lattice(Some(self.norm), Factor::None)
             },
             // In few dimensions, annealing a lattice does better for as long as it is affordable.
-            descent_seconds: (d >= 4 || n >= 10_000).then_some(0.4e-9 + 0.08e-9 * d as f64),
+            // Below p = 2, the lanes past the last row would count.
+            descent_seconds: (self.p >= 2.0 && (d >= 4 || n >= 10_000)).then_some(0.4e-9 + 0.08e-9 * d as f64),
             cooling: Cooling::of_distances(),
         }
     }
