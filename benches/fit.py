@@ -80,6 +80,8 @@ DEPTH = [
     for n, d in [(25, 10), (30, 3), (50, 5)]
 ]
 COOLING = ["heat", "climbs", "reach", "longest", "melting", "patience", "gain"]
+SHAPE = ["cold", "gentle_heat", "cold_by_size", "reach_by_size"]
+SHAPE += [f"{name}_by_length" for name in ("hot", "cold", "climbs", "gentle")]
 DESCENT = ["first_stride", "last_stride", "melting_points", "inertia", "evenness", "few_rows"]
 SMALL, LARGE = [(25, 4), (50, 5), (100, 10), (300, 3)], [(220, 8), (500, 10), (400, 30), (2500, 5)]
 GROUPS: dict[str, tuple[list[str], Loss]] = {
@@ -87,6 +89,7 @@ GROUPS: dict[str, tuple[list[str], Loss]] = {
         name: (COOLING, values(name, *SMALL))
         for name in ("representative", "allround", "maximin", "cl2", "maxpro")
     },
+    "schedule": (SHAPE, values("allround", *SMALL)),
     "descent": ([*DESCENT, "construction", "slack"], values("allround", *LARGE)),
     "maximin-descent": (["first_p", "last_p", "construction"], values("maximin", *LARGE)),
     "few-steps": (["fewest_steps", "sequence_steps"], values("representative", (8000, 5))),

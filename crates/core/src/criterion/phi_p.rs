@@ -39,7 +39,8 @@ impl Criterion for PhiP {
             },
             // In few dimensions, annealing a lattice does better for as long as it is affordable.
             // Below p = 2, the lanes past the last row would count.
-            descent_seconds: (self.p >= 2.0 && (d >= 4 || n >= 10_000)).then_some(0.4e-9 + 0.08e-9 * d as f64),
+            descent_seconds: (self.p >= 2.0 && (d >= 4 || n >= 10_000))
+                .then_some(0.4e-9 + 0.08e-9 * d as f64),
             cooling: Cooling::of_distances(),
         }
     }

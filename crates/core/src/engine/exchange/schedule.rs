@@ -46,13 +46,16 @@ impl Schedule {
             } else {
                 1.0
             };
-        let hot = n * (hot * pow(length, -0.45) * (d / 6.0).sqrt()).min(1.0);
+        let hot =
+            n * (hot * pow(length, -fitted("hot_by_length", 0.45)) * (d / 6.0).sqrt()).min(1.0);
         let hot = hot.max(2.0);
+        let cold = fitted("cold", 0.38) * pow(size, fitted("cold_by_size", 0.6));
+        let cold = cold * pow(length, -fitted("cold_by_length", 0.4));
         Self {
             hot,
-            cold: (0.38 * pow(size, 0.6) * pow(length, -0.4)).min(hot),
-            rate: (rate * pow(length, 0.35)).min(0.2),
-            reach: 1.0 + reach * length / (1.0 + length) * pow(size, -0.4),
+            cold: cold.min(hot),
+            rate: (rate * pow(length, fitted("climbs_by_length", 0.35))).min(0.2),
+            reach: 1.0 + reach * length / (1.0 + length) * pow(size, -fitted("reach_by_size", 0.4)),
         }
     }
 
@@ -64,7 +67,8 @@ impl Schedule {
         let Cooling {
             melting, patience, ..
         } = problem.tuning.cooling;
-        let hot = 0.1 * n / (1.0 + n / 2000.0) * pow(d / 7.0, 1.5) * pow(length, 0.15);
+        let hot = fitted("gentle_heat", 0.1) * n / (1.0 + n / 2000.0) * pow(d / 7.0, 1.5);
+        let hot = hot * pow(length, fitted("gentle_by_length", 0.15));
         let hot = hot.max(2.0).min(fresh.hot);
         let rate = (fresh.rate * length / (length + patience)).max(0.002);
         let melt = 1.0 / (1.0 + pow(melting / (d * d * length), 2.0));
