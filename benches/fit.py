@@ -81,9 +81,12 @@ DEPTH = [
 ]
 COOLING = ["heat", "climbs", "reach", "longest", "melting", "patience", "gain"]
 SHAPE = ["cold", "gentle_heat", "cold_by_size", "reach_by_size"]
-SHAPE += [f"{name}_by_length" for name in ("hot", "cold", "climbs", "gentle")]
+SHAPE += [f"{name}_by_length" for name in ("hot", "cold", "climbs")]
 DESCENT = ["first_stride", "last_stride", "melting_points", "inertia", "evenness", "few_rows"]
-SMALL, LARGE = [(25, 4), (50, 5), (100, 10), (300, 3)], [(220, 8), (500, 10), (400, 30), (2500, 5)]
+SMALL, LARGE = (
+    [(12, 4), (25, 4), (50, 5), (100, 10), (300, 3)],
+    [(220, 8), (500, 10), (400, 30), (2500, 5)],
+)
 GROUPS: dict[str, tuple[list[str], Loss]] = {
     **{
         name: (COOLING, values(name, *SMALL))

@@ -68,7 +68,6 @@ impl Schedule {
             melting, patience, ..
         } = problem.tuning.cooling;
         let hot = fitted("gentle_heat", 0.1) * n / (1.0 + n / 2000.0) * pow(d / 7.0, 1.5);
-        let hot = hot * pow(length, fitted("gentle_by_length", 0.15));
         let hot = hot.max(2.0).min(fresh.hot);
         let rate = (fresh.rate * length / (length + patience)).max(0.002);
         let melt = 1.0 / (1.0 + pow(melting / (d * d * length), 2.0));
