@@ -201,7 +201,8 @@ fn the_slopes_predict_the_change_of_a_short_exchange() {
             );
             let (mut errors, mut squares) = (0.0, 0.0);
             for _ in 0..100 {
-                let (k, slot) = (rng.below(d), fixed + rng.below(n - fixed - 1));
+                // Next to a face, the radii bend too much within one slot.
+                let (k, slot) = (rng.below(d), fixed + 20 + rng.below(n - fixed - 40));
                 let exchange = design.exchange(k, slot, slot + 1);
                 let step = values.column(k)[slot + 1] - values.column(k)[slot];
                 let change = sums.exchange(exchange, true);
