@@ -25,14 +25,18 @@ fn exchange_with(problem: &Problem, storage: Storage) -> f64 {
     let per_block = match storage {
         // A commit writes down two columns of the table, which leaves the caches as n grows.
         Storage::Table => 4.0 + n / 400.0 + commits * (14.0 + n / 12.0),
-        Storage::Direct => 4.0 + 0.65 * d,
+        Storage::Direct if commits < 1.0 => 4.0 + 0.65 * d,
+        // A compound move is also made and taken back.
+        Storage::Direct => 7.0 + 0.65 * d,
     };
     work.exchange_seconds + (20.0 + work.passes * (10.0 + blocks * per_block)) * NANOSECOND
 }
 
 pub fn storage(problem: &Problem) -> Storage {
     let cost = |storage| exchange_with(problem, storage);
-    if problem.values.n <= TABLE_ROWS && cost(Storage::Table) < cost(Storage::Direct) {
+    // On narrow vectors, working from the coordinates is slower than modelled.
+    let direct = 1.4 * cost(Storage::Direct);
+    if problem.values.n <= TABLE_ROWS && cost(Storage::Table) < direct {
         Storage::Table
     } else {
         Storage::Direct
@@ -40,7 +44,7 @@ pub fn storage(problem: &Problem) -> Storage {
 }
 
 pub fn exchange(problem: &Problem) -> f64 {
-    exchange_with(problem, storage(problem))
+    exchange_with(problem, storage(problem)).min(exchange_with(problem, Storage::Direct))
 }
 
 /// Scoring a design by the definition.
