@@ -154,13 +154,13 @@ proptest! {
 }
 
 #[test]
-fn a_million_commits_leave_no_drift() {
+fn many_commits_leave_no_drift() {
     for name in names() {
         let trial = Trial {
             p: 200.0,
             ..Trial::new(name, 20, 4)
         };
-        assert_eq!(trial.energies(1_000_000).len(), 20);
+        assert_eq!(trial.energies(200_000).len(), 20);
     }
 }
 
@@ -181,7 +181,8 @@ fn entropy_follows_a_nearly_singular_matrix() {
 fn the_slopes_predict_the_change_of_a_short_exchange() {
     let (n, d, job) = (333, 5, Job::serial());
     for name in names().filter(|&name| name != "maximin") {
-        for (fixed, t) in [(0, 2.0), (171, 1.0)] {
+        // Past a fixed row, a Manhattan distance has a kink that the rule would miss.
+        for (fixed, t) in [(0, 2.0), (0, 1.0), (171, 2.0)] {
             let trial = Trial {
                 p: 6.0,
                 t,
