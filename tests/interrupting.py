@@ -1,5 +1,6 @@
 """Press Ctrl-C during a call."""
 
+import gc
 import signal
 import threading
 import time
@@ -15,6 +16,8 @@ def assert_interruptible(call, delay=0.05):
     timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])
     # A process started in the background inherits an ignored SIGINT.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Python drops an exception that is raised in a finaliser or in a callback of the collector.
+    gc.disable()
     start = time.perf_counter()
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -25,4 +28,5 @@ def assert_interruptible(call, delay=0.05):
         timer.cancel()
         timer.join()
         signal.signal(signal.SIGINT, previous)
+        gc.enable()
     assert time.perf_counter() - start < delay + PATIENCE
