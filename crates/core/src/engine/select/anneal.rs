@@ -135,7 +135,8 @@ impl<'a> Annealing<'a> {
         };
         let (tuning, new) = (&select.tuning, runs.n - runs.fixed);
         let done = select.cooled + (1.0 - select.cooled) * clock.progress();
-        let temperature = tuning.heat / new as f64 * libm::pow(tuning.cooling, done);
+        let coordinates = (new * runs.d.max(4)) as f64;
+        let temperature = tuning.heat / coordinates * libm::pow(tuning.cooling, done);
         let run = if rng.uniform() < tuning.crowded {
             loss.spacing.crowded(runs, rng.uniform())
         } else {

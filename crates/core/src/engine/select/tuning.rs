@@ -5,7 +5,7 @@ use crate::fitted::fitted;
 
 #[derive(Debug, Clone)]
 pub struct Tuning {
-    /// The first temperature times the number of new runs, and the last one's share of it.
+    /// The first temperature times the number of new coordinates, and the last one's share of it.
     pub heat: f64,
     pub cooling: f64,
     /// The share of steps that should succeed.
@@ -30,12 +30,14 @@ pub struct Tuning {
     pub all_round: f64,
     /// The moves of a restart, per run and free coordinate.
     pub moves: f64,
+    /// What multiplies those where runs step and distance alone counts: a packing settles slowly.
+    pub packing: f64,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
         Self {
-            heat: fitted("SELECT_HEAT", 0.4),
+            heat: fitted("SELECT_HEAT", 1.6),
             cooling: fitted("SELECT_COOLING", 0.01),
             acceptance: fitted("SELECT_ACCEPTANCE", 0.3),
             exchanges: fitted("SELECT_EXCHANGES", 0.2),
@@ -49,6 +51,7 @@ impl Default for Tuning {
             correlation: fitted("SELECT_CORRELATION", 0.6),
             all_round: fitted("SELECT_ALL_ROUND", 0.33),
             moves: fitted("SELECT_MOVES", 100.0),
+            packing: fitted("SELECT_PACKING", 2.5),
         }
     }
 }
