@@ -104,7 +104,7 @@ GROUPS: dict[str, tuple[list[str], Loss]] = {
         last_report(*CORRELATE),
     ),
     "depth": (["depth_hot", "depth_cold", "depth_seconds"], last_report(*DEPTH)),
-    "weights": (["weight", "crowd", "spacing", "radial", "extremes"], errors(4, 8, 20)),
+    "weights": (["weight", "crowd", "spacing", "radial", "extremes", "excess"], errors(4, 8, 20)),
 }
 
 

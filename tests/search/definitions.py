@@ -71,8 +71,9 @@ def representative(points):
     for x in u.T:
         gap = np.abs(x[:, None] - x)
         kernel *= 1 + weight * (np.outer(x - 0.5, x - 0.5) + (gap**2 - gap + 1 / 6) / 2)
-    radial = radial_error((u - 0.5) ** 2) + radial_error(-np.log(4 * u * (1 - u)))
-    return np.sqrt(kernel.mean() - 1) * phi_p(u, p=20) ** 0.4 * np.exp(3 * radial)
+    square, extremity = (u - 0.5) ** 2, -np.log(4 * u * (1 - u))
+    radial = np.dot([3, 2, 1], [*map(radial_error, (square, extremity, extremity - 10 * square))])
+    return np.sqrt(kernel.mean() - 1) * phi_p(u, p=20) ** 0.4 * np.exp(radial)
 
 
 CRITERIA = {

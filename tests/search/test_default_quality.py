@@ -69,6 +69,13 @@ def test_the_points_lie_on_no_shell(make):
     assert squares.sum(axis=1).var() == pytest.approx(squares.var(axis=0).sum(), rel=0.1)
 
 
+def test_the_extreme_values_do_not_gather_in_few_rows():
+    n, d = 500, 24
+    largest = np.abs(ef.optimal_lhs(n, d, restarts=1, rng=0) - 0.5).max(axis=1)
+    # Of independent columns, this share of the rows has a value in an outer 2%.
+    assert (largest > 0.48).mean() == pytest.approx(1 - 0.96**d, abs=0.03)
+
+
 def test_no_slow_wave_is_nearly_constant():
     points = ef.optimal_lhs(500, 7, rng=0)
     waves = np.array([k for k in itertools.product([-1, 0, 1], repeat=7) if any(k)])

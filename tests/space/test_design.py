@@ -94,7 +94,7 @@ def test_correlations_are_reached_and_leave_the_margins(runs):
 
 def test_the_spread_survives_the_correlations():
     space = ef.Space([(0, 1)] * 4, correlation={("x0", "x1"): 0.6})
-    ours = [pdist(ef.design(space, 50, rng=seed).unit).min() for seed in range(15)]
+    ours = [pdist(ef.design(space, 50, rng=seed).unit).min() for seed in range(45)]
     plain = [ef.correlate(ef.lhs(50, 4, rng=k), space.correlation, rng=k) for k in range(99)]
     assert np.median(ours) > 1.8 * np.median([pdist(points).min() for points in plain])
 

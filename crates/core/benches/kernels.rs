@@ -8,7 +8,7 @@ use std::hint::black_box;
 use criterion::{Criterion as Bench, criterion_group, criterion_main};
 use evenfill_core::criterion::{ALL, Criterion, Parameters};
 use evenfill_core::design::{Design, Exchange};
-use evenfill_core::tracker::{Layout, Storage};
+use evenfill_core::tracker::{Layout, Scratch, Storage};
 use evenfill_core::{Job, Rng, simd};
 
 const N: usize = 100;
@@ -32,11 +32,12 @@ fn measure(bench: &mut Bench, name: &str, criterion: &dyn Criterion) {
         sums
     };
 
+    let scratch = &mut Scratch::new(N).unwrap();
     let mut group = bench.benchmark_group(name);
     for (set, isa) in simd::available() {
         let (mut sums, mut turns) = (ready(isa), exchanges.iter().cycle());
         group.bench_function(format!("probe-{set}"), |timer| {
-            timer.iter(|| sums.exchange(*turns.next().unwrap(), false));
+            timer.iter(|| sums.exchange(*turns.next().unwrap(), false, scratch));
         });
     }
     let (mut sums, points) = (ready(job.isa), design.points().unwrap());

@@ -1,13 +1,13 @@
 //! phi_20 times the centred L2 discrepancy (not squared).
 
-use super::cl2::{self, Centered};
-use super::{Criterion, Parameters};
+use super::cl2::Centered;
+use super::{Criterion, Discrepancy as _, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Norm, Points};
 use crate::tracker::{DiscrepancySum, Gradient, Layout, Phi, Squared, Sum};
-use crate::{Job, Result, fitted};
+use crate::{Job, Result};
 
 const P: f64 = 20.0;
 
@@ -30,22 +30,13 @@ impl Criterion for AllRound {
     }
 
     fn tuning(&self, n: usize, d: usize) -> Tuning {
+        let wide = d >= 6 || (d >= 4 && n >= 2000);
         Tuning {
             ranked: false,
             work: Work::sums(2.0, d),
-            starts: Starts::Lattice(Some(Norm::Euclidean), cl2::lattice_factor(d)),
-            // In few dimensions, annealing a lattice does better for as long as it is affordable.
-            descent_seconds: (d >= 6 || (d >= 4 && n >= 2000) || n >= 10_000)
-                .then_some(0.3e-9 + 0.13e-9 * d as f64),
-            cooling: Cooling {
-                heat: fitted("heat", 0.3),
-                climbs: fitted("climbs", 0.09),
-                reach: fitted("reach", 0.8),
-                tied: 1.0,
-                longest: fitted("longest", 3.0),
-                melting: fitted("melting", 35.0),
-                patience: fitted("patience", 0.6),
-            },
+            starts: Starts::Lattice(Some(Norm::Euclidean), Centered::lattice_factor(d)),
+            descent: Descent::beyond_lattices(n, wide, 0.3e-9 + 0.13e-9 * d as f64),
+            cooling: Cooling::of_both(),
         }
     }
 

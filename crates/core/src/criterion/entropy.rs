@@ -16,7 +16,7 @@ use crate::metrics::entropy::{NUGGET, correlations, factor};
 use crate::metrics::{self, Norm, Points};
 use crate::simd::InstructionSet;
 use crate::start::Factor;
-use crate::tracker::{Gradient, Layout, Total, Tracker};
+use crate::tracker::{Gradient, Layout, Scratch, Total, Tracker};
 use crate::{Job, Result, ensure};
 
 /// Keeps the logarithm finite where R is the identity to rounding.
@@ -60,7 +60,7 @@ impl Criterion for Entropy {
                 entry_seconds: 500e-6,
             },
             starts: Starts::Lattice(Some(Norm::Euclidean), Factor::None),
-            descent_seconds: None,
+            descent: None,
             cooling: Cooling::of_distances(),
         }
     }
@@ -87,13 +87,13 @@ struct Determinant {
     order: Vec<usize>,
     value: f64,
     commits_left: usize,
-    by_row: Vec<f64>,
-    sides: [Vec<f64>; 4],
+    /// Room for a commit's work.
+    vectors: [Vec<f64>; 2],
 }
 
 /// The factor by which det R changes, from the solved sides and the new points' own correlation.
 #[inline(always)]
-fn ratio<S: Simd>(simd: S, sides: &mut [Vec<f64>; 4], between: f64) -> f64 {
+fn ratio<S: Simd>(simd: S, sides: [&mut Vec<f64>; 4], between: f64) -> f64 {
     let [new_a, new_b, old_a, old_b] = sides;
     // The old points span two directions, which the other n - 2 do not explain.
     let first = dot(simd, old_a, old_a);
@@ -125,20 +125,18 @@ impl Determinant {
             order: Vec::new(),
             value: 0.0,
             commits_left: 0,
-            by_row: vector()?,
-            sides: [vector()?, vector()?, vector()?, vector()?],
+            vectors: [vector()?, vector()?],
         })
     }
 
-    /// Fills `sides[side]` with the correlations, in the factor's order, of `row` once it has the
+    /// Fills `side` with the correlations, in the factor's order, of `row` once it has the
     /// value of row `donor` in `column`.
-    fn correlate(&mut self, side: usize, row: usize, column: usize, donor: usize) {
+    fn correlate(&self, [side, by_row]: [&mut [f64]; 2], row: usize, column: usize, donor: usize) {
         let points = &self.points;
         let at = |k: usize| points.column(k)[if k == column { donor } else { row }];
-        let (kernel, out) = ((&self.theta[..], self.t), &mut self.by_row);
-        dispatch!(self.isa, _ => correlations(points, kernel, at, 0, out));
-        for (entry, &other) in self.sides[side].iter_mut().zip(&self.order) {
-            *entry = self.by_row[other];
+        dispatch!(self.isa, _ => correlations(points, (&self.theta, self.t), at, 0, by_row));
+        for (entry, &other) in side.iter_mut().zip(&self.order) {
+            *entry = by_row[other];
         }
     }
 
@@ -157,11 +155,14 @@ impl Tracker for Determinant {
         self.value
     }
 
-    fn probe(&mut self, Exchange { column, a, b }: Exchange) -> f64 {
-        self.correlate(0, a, column, b);
-        self.correlate(1, b, column, a);
+    fn probe(&self, Exchange { column, a, b }: Exchange, scratch: &mut Scratch) -> f64 {
+        let [new_a, new_b, old_a, old_b, by_row] = scratch.vectors.each_mut().map(|vector| {
+            vector.resize(self.points.n, 0.0);
+            vector
+        });
+        self.correlate([new_a, by_row], a, column, b);
+        self.correlate([new_b, by_row], b, column, a);
         let (at_a, at_b) = (self.position(a), self.position(b));
-        let [new_a, new_b, old_a, old_b] = &mut self.sides;
         for (side, position) in [(&mut *old_a, at_a), (&mut *old_b, at_b)] {
             side.fill(0.0);
             side[position] = 1.0;
@@ -177,23 +178,25 @@ impl Tracker for Determinant {
         );
         self.factor.solve([new_a, new_b, old_a, old_b]);
 
-        let ratio = dispatch!(self.isa, simd => ratio(simd, &mut self.sides, between[0]));
+        let ratio =
+            dispatch!(self.isa, simd => ratio(simd, [new_a, new_b, old_a, old_b], between[0]));
         (self.value - libm::log(ratio)).max(0.0)
     }
 
     fn commit(&mut self, Exchange { column, a, b }: Exchange, sums: f64) {
+        let [mut side, mut by_row] = std::mem::take(&mut self.vectors);
         for row in [a, b] {
             let position = self.position(row);
-            self.factor.remove(position, &mut self.by_row);
+            self.factor.remove(position, &mut by_row);
             self.order.remove(position);
         }
         self.points.swap(column, a, b);
         for row in [a, b] {
-            self.correlate(0, row, column, row);
-            self.factor.push(&mut self.sides[0]);
+            self.correlate([&mut side, &mut by_row], row, column, row);
+            self.factor.push(&mut side);
             self.order.push(row);
         }
-        self.value = sums;
+        (self.value, self.vectors) = (sums, [side, by_row]);
         self.commits_left = self.commits_left.saturating_sub(1);
     }
 

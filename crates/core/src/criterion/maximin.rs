@@ -5,11 +5,11 @@ use fearless_simd::dispatch;
 use super::{Criterion, Parameters};
 use crate::design::{Design, Exchange, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Norm, Points};
 use crate::tracker::lanes::{Block, LANES, two_rows};
 use crate::tracker::{
-    Distance, Gradient, Layout, Manhattan, Phi, Squared, Total, Tracker, nearest_earlier,
+    Distance, Gradient, Layout, Manhattan, Phi, Scratch, Squared, Total, Tracker, nearest_earlier,
 };
 use crate::{Job, Result, fitted};
 
@@ -38,8 +38,7 @@ impl Criterion for Maximin {
                 ..Work::sums(1.0, d)
             },
             starts: Starts::Packing(self.0),
-            // In few dimensions, annealing a lattice does better for as long as it is affordable.
-            descent_seconds: (d >= 4 || n >= 10_000).then_some(0.3e-9 + 0.07e-9 * d as f64),
+            descent: Descent::beyond_lattices(n, d >= 4, 0.3e-9 + 0.07e-9 * d as f64),
             cooling: Cooling::of_distances(),
         }
     }
@@ -146,8 +145,8 @@ impl<M: Distance> Tracker for Separation<M> {
     }
 
     #[inline]
-    fn probe(&mut self, exchange: Exchange) -> Total {
-        self.steering.probe(exchange)
+    fn probe(&self, exchange: Exchange, scratch: &mut Scratch) -> Total {
+        self.steering.probe(exchange, scratch)
     }
 
     #[inline]

@@ -26,7 +26,7 @@ impl Criterion for MaxPro {
             work: Work::sums(1.0, d),
             starts: Starts::Lattice(None, Factor::Projection),
             // The value has a pole wherever two rows pass each other in a column.
-            descent_seconds: None,
+            descent: None,
             cooling: Cooling {
                 heat: fitted("heat", 0.9),
                 climbs: fitted("climbs", 0.04),

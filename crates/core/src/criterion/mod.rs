@@ -3,6 +3,7 @@
 
 mod all_round;
 mod cl2;
+mod discrepancy;
 mod entropy;
 mod maximin;
 mod maxpro;
@@ -17,6 +18,7 @@ use crate::engine::exchange::{Tuning, Walker};
 use crate::metrics::{Norm, Points};
 use crate::tracker::{Gradient, Layout};
 use crate::{Error, Job, Result};
+use discrepancy::Discrepancy;
 
 type Make = fn(&Parameters) -> Result<Box<dyn Criterion>>;
 

@@ -3,7 +3,7 @@
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Norm, Points};
 use crate::start::Factor;
 use crate::tracker::{Gradient, Layout, Manhattan, Phi, Squared};
@@ -37,10 +37,9 @@ impl Criterion for PhiP {
             } else {
                 Starts::Lattice(Some(self.norm), Factor::None)
             },
-            // In few dimensions, annealing a lattice does better for as long as it is affordable.
             // Below p = 2, the lanes past the last row would count.
-            descent_seconds: (self.p >= 2.0 && (d >= 4 || n >= 10_000))
-                .then_some(0.4e-9 + 0.08e-9 * d as f64),
+            descent: Descent::beyond_lattices(n, d >= 4, 0.4e-9 + 0.08e-9 * d as f64)
+                .filter(|_| self.p >= 2.0),
             cooling: Cooling::of_distances(),
         }
     }

@@ -1,15 +1,15 @@
 //! A design that stands for the whole cube: even in its projections, with its points apart, and as
 //! far from the centre as uniform points are.
 //!
-//! The logarithm of the value is `ln D + SPACING ln phi_20 + RADIAL R`, on the columns' mid-ranks.
-//! D is the unanchored discrepancy and R is the error of the [`Radii`].
+//! The logarithm of the value is `ln D + spacing ln phi_20 + R`, on the columns' mid-ranks.
+//! D is the unanchored discrepancy and R is the weighted error of three kinds of [`Radii`].
 
 use fearless_simd::{Simd, f32x16, prelude::*};
 
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Norm, Points};
 use crate::tracker::{
     DiscrepancySum, Gradient, Kernel, Layout, Pairing, Phi, Radii, Squared, Sum, Tracker, Two,
@@ -20,13 +20,17 @@ const P: f64 = 20.0;
 
 struct Representative {
     spacing: f64,
-    radial: [f64; 2],
+    radial: [f64; 3],
 }
 
 pub fn make(_: &Parameters) -> Result<Box<dyn Criterion>> {
     Ok(Box::new(Representative {
         spacing: fitted("spacing", 0.4),
-        radial: [fitted("radial", 3.0), fitted("extremes", 3.0)],
+        radial: [
+            fitted("radial", 3.0),
+            fitted("extremes", 2.0),
+            fitted("excess", 1.0),
+        ],
     }))
 }
 
@@ -86,12 +90,26 @@ impl Kernel for Unanchored {
     }
 }
 
+fn square(u: f64) -> f64 {
+    (u - 0.5) * (u - 0.5)
+}
+
+/// Nearly the square of the normal score, which the values next to a face dominate.
+fn extremity(u: f64) -> f64 {
+    -libm::log(4.0 * u * (1.0 - u))
+}
+
+/// The part of `extremity` that does not correlate with `square`. Without it, a search meets the
+/// other two by gathering the extreme values in few rows.
+fn excess(u: f64) -> f64 {
+    extremity(u) - 10.0 * square(u)
+}
+
 impl Representative {
-    fn radii(&self, values: &Values) -> Result<Sum<Radii, Radii>> {
-        let plain = Radii::new(values, self.radial[0], |u| (u - 0.5) * (u - 0.5))?;
-        // Nearly the square of the normal score, which the values next to a face dominate.
-        let extremes = Radii::new(values, self.radial[1], |u| -libm::log(4.0 * u * (1.0 - u)))?;
-        Ok(Sum(plain, 1.0, extremes))
+    fn radii(&self, values: &Values) -> Result<impl Tracker + Gradient + use<>> {
+        let radii = |kind: usize, function| Radii::new(values, self.radial[kind], function);
+        let both = Sum(radii(0, square)?, 1.0, radii(1, extremity)?);
+        Ok(Sum(both, 1.0, radii(2, excess)?))
     }
 
     fn sums(&self, values: &Values, layout: Layout) -> Result<impl Tracker + Gradient + use<>> {
@@ -121,21 +139,16 @@ impl Criterion for Representative {
         Tuning {
             ranked: true,
             work: Work {
-                exchange_seconds: 25e-9,
+                exchange_seconds: 40e-9,
                 ..Work::sums(2.0, d)
             },
             // Some slow wave is nearly constant over a lattice, and a search does not mend that.
             starts: Starts::Sequence,
-            descent_seconds: Some(0.3e-9 + 0.2e-9 * d as f64),
-            cooling: Cooling {
-                heat: fitted("heat", 0.3),
-                climbs: fitted("climbs", 0.09),
-                reach: fitted("reach", 0.8),
-                tied: 1.0,
-                longest: fitted("longest", 3.0),
-                melting: fitted("melting", 35.0),
-                patience: fitted("patience", 0.6),
-            },
+            descent: Some(Descent {
+                pair_seconds: 0.3e-9 + 0.2e-9 * d as f64,
+                guards_faces: true,
+            }),
+            cooling: Cooling::of_both(),
         }
     }
 

@@ -2,14 +2,10 @@
 
 use fearless_simd::{Simd, f32x16, prelude::*};
 
-use super::{Criterion, Parameters};
-use crate::design::{Design, Values};
-use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
-use crate::metrics::{self, Discrepancy, Points};
+use super::{Criterion, Discrepancy, Parameters};
 use crate::start::Factor;
-use crate::tracker::{DiscrepancySum, Gradient, Kernel, Layout, Pairing, Two};
-use crate::{Job, Result};
+use crate::tracker::{Kernel, Pairing, Two};
+use crate::{Result, metrics};
 
 /// The kernel of two values a gap `g` apart is `3/2 - g (1 - g)`, or `5/4 + (g - 1/2)²`.
 #[derive(Clone, Copy)]
@@ -46,32 +42,15 @@ impl Pairing for WrapAround {
 }
 
 impl Kernel for WrapAround {
-    fn definition(&self) -> Discrepancy {
-        Discrepancy::WrapAround
+    fn definition(&self) -> metrics::Discrepancy {
+        metrics::Discrepancy::WrapAround
     }
 }
 
-impl Criterion for WrapAround {
-    fn score(&self, points: &Points, job: &Job) -> Result<Score> {
-        metrics::discrepancy(points, self.definition(), job).map(Score::of)
-    }
+impl Discrepancy for WrapAround {
+    const SLOPE_SECONDS: f64 = 0.15e-9;
 
-    fn tuning(&self, n: usize, d: usize) -> Tuning {
-        Tuning {
-            ranked: false,
-            work: Work::sums(1.0, d),
-            starts: Starts::Lattice(None, Factor::Uniform(0.75)),
-            // In few dimensions, annealing a lattice does better for as long as it is affordable.
-            descent_seconds: (d >= 7 || n >= 10_000).then_some(0.1e-9 + 0.15e-9 * d as f64),
-            cooling: Cooling::of_discrepancy(),
-        }
-    }
-
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
-        Ok(Box::new(DiscrepancySum::new(design.values, *self, layout)?))
-    }
-
-    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
-        Ok(Some(Box::new(DiscrepancySum::new(values, *self, layout)?)))
+    fn lattice_factor(_: usize) -> Factor {
+        Factor::Uniform(0.75)
     }
 }

@@ -43,7 +43,7 @@ const HISTORY_GAP: f64 = 40.0;
 
 /// One long search gains more than many short ones; a second costs no time on an idle core.
 pub fn default_restarts(rows: usize) -> u64 {
-    if rows <= 1000 { 2 } else { 1 }
+    if rows < 1000 { 2 } else { 1 }
 }
 
 #[derive(Debug, Clone)]

@@ -6,7 +6,7 @@ use super::gradient::{Slopes, Summand};
 use super::lanes::{LANES, first_rows, others};
 use super::pairs::{Coordinates, Pairing, Pairs};
 use super::total::{Total, lifetime};
-use super::{Gradient, Layout, Tracker};
+use super::{Gradient, Layout, Scratch, Tracker};
 use crate::design::{Design, Exchange, Values};
 use crate::memory::{collected, filled};
 use crate::metrics::{Discrepancy, discrepancy};
@@ -68,8 +68,8 @@ impl<K: Kernel> DiscrepancySum<K> {
     }
 
     #[inline(always)]
-    fn pair_difference<S: Simd>(&mut self, simd: S, exchange: Exchange) -> f32 {
-        let ([of_a, of_b], terms) = self.pairs.of(simd, exchange);
+    fn pair_difference<S: Simd>(&self, simd: S, exchange: Exchange, scratch: &mut Scratch) -> f32 {
+        let ([of_a, of_b], terms) = self.pairs.of(simd, exchange, &mut scratch.rows);
         let of_b = &of_b[..of_a.len()];
         let (mut rows, mut sum) = (first_rows(simd), f32x16::splat(simd, 0.0));
         for block in 0..of_a.len() {
@@ -115,8 +115,9 @@ impl<K: Kernel> Tracker for DiscrepancySum<K> {
     }
 
     #[inline(never)]
-    fn probe(&mut self, exchange: Exchange) -> Total {
-        let pairs = dispatch!(self.pairs.isa, simd => self.pair_difference(simd, exchange));
+    fn probe(&self, exchange: Exchange, scratch: &mut Scratch) -> Total {
+        let pairs =
+            dispatch!(self.pairs.isa, simd => self.pair_difference(simd, exchange, scratch));
         let [x, y] = self.traded(exchange);
         let (of_a, of_b) = (self.own[exchange.a], self.own[exchange.b]);
         let own = |i: usize| (y[i] - x[i]) / (x[i] * y[i]) * (of_a[i] * y[i] - of_b[i] * x[i]);

@@ -41,15 +41,31 @@ pub struct Layout {
     pub isa: InstructionSet,
 }
 
+/// Room for one probe's work. With one each, threads can probe the same tracker.
+pub struct Scratch {
+    pub(crate) rows: [Vec<lanes::Block>; 2],
+    /// Empty until a tracker needs them.
+    pub(crate) vectors: [Vec<f64>; 5],
+}
+
+impl Scratch {
+    pub fn new(n: usize) -> Result<Self> {
+        Ok(Self {
+            rows: lanes::two_rows(n)?,
+            vectors: Default::default(),
+        })
+    }
+}
+
 /// A criterion's energy, kept up to date. A new tracker needs a rebuild before use.
-pub trait Tracker {
+pub trait Tracker: Sync {
     /// The running sums that the energy follows from.
-    type Sums: Copy;
+    type Sums: Copy + Sync;
 
     fn sums(&self) -> Self::Sums;
 
     /// The sums that the exchange would give.
-    fn probe(&mut self, exchange: Exchange) -> Self::Sums;
+    fn probe(&self, exchange: Exchange, scratch: &mut Scratch) -> Self::Sums;
 
     /// Makes the exchange. `sums` is its probe or, to take an exchange back, the sums before it.
     fn commit(&mut self, exchange: Exchange, sums: Self::Sums);
@@ -99,7 +115,7 @@ pub trait AnyTracker {
     fn reset(&mut self, design: &Design, job: &Job) -> Result<f64>;
 
     /// The change in energy by an exchange, which is made if `commit`.
-    fn exchange(&mut self, exchange: Exchange, commit: bool) -> f64;
+    fn exchange(&mut self, exchange: Exchange, commit: bool, scratch: &mut Scratch) -> f64;
 
     /// The energy, unless a rebuild is due.
     fn current(&self) -> Option<f64>;
@@ -113,8 +129,8 @@ impl<T: Tracker> AnyTracker for T {
         self.rebuild(design, job).map(|()| self.energy())
     }
 
-    fn exchange(&mut self, exchange: Exchange, commit: bool) -> f64 {
-        let (before, after) = (self.sums(), self.probe(exchange));
+    fn exchange(&mut self, exchange: Exchange, commit: bool, scratch: &mut Scratch) -> f64 {
+        let (before, after) = (self.sums(), self.probe(exchange, scratch));
         if commit {
             self.commit(exchange, after);
         }

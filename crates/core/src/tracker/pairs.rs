@@ -249,14 +249,18 @@ impl<P: Pairing> Pairs<P> {
 
     /// The numbers of an exchange's two rows with all rows, and the terms that they would trade.
     #[inline(always)]
-    pub fn of<S: Simd>(&mut self, simd: S, exchange: Exchange) -> ([&[Block]; 2], Terms<'_, S, P>) {
+    pub fn of<'a, S: Simd>(
+        &'a self,
+        simd: S,
+        exchange: Exchange,
+        scratch: &'a mut [Vec<Block>; 2],
+    ) -> ([&'a [Block]; 2], Terms<'a, S, P>) {
         let (Exchange { a, b, .. }, count) = (exchange, self.coordinates.n.div_ceil(LANES));
         let rows = match &self.table {
             Some(table) => [table.row(a), table.row(b)],
             None => {
-                self.coordinates
-                    .fill(self.isa, [a, b], count, &mut self.scratch);
-                [&self.scratch[0][..count], &self.scratch[1][..count]]
+                self.coordinates.fill(self.isa, [a, b], count, scratch);
+                [&scratch[0][..count], &scratch[1][..count]]
             }
         };
         (rows, self.coordinates.terms(simd, exchange))

@@ -8,7 +8,7 @@ use super::lanes::{Block, LANES, first_rows, others, two_rows};
 use super::pairs::{Coordinates, Pairs, Terms, trade};
 use super::power::InversePower;
 use super::total::{Total, lifetime};
-use super::{Gradient, Layout, Tracker};
+use super::{Gradient, Layout, Scratch, Tracker};
 use crate::design::{Design, Exchange, Values};
 use crate::metrics::NOMINAL_GAP;
 use crate::simd::sum_f32;
@@ -89,8 +89,8 @@ impl<M: Distance> Phi<M> {
     }
 
     #[inline(always)]
-    fn difference<S: Simd>(&mut self, simd: S, exchange: Exchange) -> f32 {
-        let ([to_a, to_b], gaps) = self.pairs.of(simd, exchange);
+    fn difference<S: Simd>(&self, simd: S, exchange: Exchange, scratch: &mut Scratch) -> f32 {
+        let ([to_a, to_b], gaps) = self.pairs.of(simd, exchange, &mut scratch.rows);
         let power = self.power;
         // A constant exponent unrolls the power: these are the defaults of the criteria.
         let (whole, rows) = (power.whole_exponent(), [to_a, to_b]);
@@ -171,8 +171,9 @@ impl<M: Distance> Tracker for Phi<M> {
     }
 
     #[inline(never)]
-    fn probe(&mut self, exchange: Exchange) -> Total {
-        let difference = dispatch!(self.pairs.isa, simd => self.difference(simd, exchange));
+    fn probe(&self, exchange: Exchange, scratch: &mut Scratch) -> Total {
+        let difference =
+            dispatch!(self.pairs.isa, simd => self.difference(simd, exchange, scratch));
         self.total.plus(f64::from(difference))
     }
 

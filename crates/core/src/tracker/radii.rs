@@ -5,7 +5,7 @@
 //! smooth test. It needs that distribution's moments alone, and an exchange costs O(1).
 
 use super::total::lifetime;
-use super::{Gradient, Tracker};
+use super::{Gradient, Scratch, Tracker};
 use crate::design::{Design, Exchange, Values};
 use crate::memory::{collected, filled};
 use crate::{Job, Result};
@@ -156,7 +156,7 @@ impl Tracker for Radii {
     }
 
     #[inline]
-    fn probe(&mut self, exchange: Exchange) -> Errors {
+    fn probe(&self, exchange: Exchange, _: &mut Scratch) -> Errors {
         let (a, b, shift) = (
             self.radii[exchange.a],
             self.radii[exchange.b],

@@ -1,6 +1,6 @@
 //! The weighted sum of two energies, which is a product of powers of two values.
 
-use super::{Gradient, Tracker};
+use super::{Gradient, Scratch, Tracker};
 use crate::design::{Design, Exchange};
 use crate::{Job, Result};
 
@@ -16,8 +16,11 @@ impl<A: Tracker, B: Tracker> Tracker for Sum<A, B> {
     }
 
     #[inline]
-    fn probe(&mut self, exchange: Exchange) -> Self::Sums {
-        (self.0.probe(exchange), self.2.probe(exchange))
+    fn probe(&self, exchange: Exchange, scratch: &mut Scratch) -> Self::Sums {
+        (
+            self.0.probe(exchange, scratch),
+            self.2.probe(exchange, scratch),
+        )
     }
 
     #[inline]

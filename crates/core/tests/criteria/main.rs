@@ -8,7 +8,7 @@ use definitions::{Rows, log_all_round, log_cl2, log_entropy, log_maxpro, log_phi
 use evenfill_core::criterion::{self, Criterion, Parameters};
 use evenfill_core::design::{Design, Exchange};
 use evenfill_core::simd::{self, InstructionSet};
-use evenfill_core::tracker::{Layout, Storage};
+use evenfill_core::tracker::{Layout, Scratch, Storage};
 use evenfill_core::{Job, Rng};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -79,6 +79,7 @@ impl Trial {
         let values = &common::latin(n, d, 0, &mut rng);
         let mut design = Design::new(values).unwrap();
         let mut sums = self.criterion().tracker(&design, self.layout).unwrap();
+        let scratch = &mut Scratch::new(n).unwrap();
         let mut draw = || {
             let (column, a) = (rng.below(d), rng.below(n));
             let b = (a + 1 + rng.below(n - 1)) % n;
@@ -87,9 +88,9 @@ impl Trial {
         let (mut energies, mut predicted) = (Vec::new(), sums.reset(&design, &job).unwrap());
         for commit in 1..=commits {
             // A probe that is not taken up must leave no trace.
-            sums.exchange(draw(), false);
+            sums.exchange(draw(), false, scratch);
             let exchange = draw();
-            predicted += sums.exchange(exchange, true);
+            predicted += sums.exchange(exchange, true, scratch);
             design.apply(exchange);
             if sums.current().is_none() {
                 predicted = sums.reset(&design, &job).unwrap();
@@ -195,6 +196,7 @@ fn the_slopes_predict_the_change_of_a_short_exchange() {
                 continue;
             };
             let mut sums = trial.criterion().tracker(&design, trial.layout).unwrap();
+            let scratch = &mut Scratch::new(n).unwrap();
             let truth = sums.reset(&design, &job).unwrap();
             assert!(
                 (energy - truth).abs() < 2e-3,
@@ -206,7 +208,7 @@ fn the_slopes_predict_the_change_of_a_short_exchange() {
                 let (k, slot) = (rng.below(d), fixed + 20 + rng.below(n - fixed - 40));
                 let exchange = design.exchange(k, slot, slot + 1);
                 let step = values.column(k)[slot + 1] - values.column(k)[slot];
-                let change = sums.exchange(exchange, true);
+                let change = sums.exchange(exchange, true, scratch);
                 design.apply(exchange);
                 let after = trial.slopes(&design, &job).unwrap().1;
                 let mean = |row: usize| f64::from(before[k * n + row] + after[k * n + row]) / 2.0;
@@ -246,6 +248,7 @@ fn maximin_knows_a_record_by_the_separation() {
         ..Trial::new("maximin", n, d)
     };
     let mut sums = trial.criterion().tracker(&design, trial.layout).unwrap();
+    let scratch = &mut Scratch::new(n).unwrap();
     sums.reset(&design, &job).unwrap();
     let (mut record, mut records) = ((0, 0), 0);
     for _ in 0..3000 {
@@ -260,8 +263,8 @@ fn maximin_knows_a_record_by_the_separation() {
         (record, records) = (record.max(standing), records + usize::from(better));
 
         let exchange = design.exchange(rng.below(d), rng.below(n / 2), n / 2 + rng.below(n / 2));
-        if sums.exchange(exchange, false) < 0.01 {
-            sums.exchange(exchange, true);
+        if sums.exchange(exchange, false, scratch) < 0.01 {
+            sums.exchange(exchange, true, scratch);
             design.apply(exchange);
             if sums.current().is_none() {
                 sums.reset(&design, &job).unwrap();

@@ -7,8 +7,10 @@ use std::sync::LazyLock;
 
 use super::Problem;
 use super::schedule::Schedule;
+use super::screen::Screen;
 use super::walk::Walk;
 use crate::driver::Clock;
+use crate::moves::Move;
 use crate::tracker::Tracker;
 use crate::{Result, fitted};
 
@@ -55,7 +57,11 @@ impl Annealing {
     }
 
     /// Tries a batch of candidates. False if the cooling is over.
-    pub fn step<T: Tracker>(&mut self, walk: &mut Walk<T>) -> Result<bool> {
+    pub fn step<T: Tracker>(
+        &mut self,
+        walk: &mut Walk<T>,
+        screen: Option<&mut Screen>,
+    ) -> Result<bool> {
         let (table, schedule) = (&*EXPONENTIAL, self.schedule);
         let progress = (walk.clock.progress() - self.begun) / self.span;
         if self.span <= 0.0 || progress >= 1.0 {
@@ -64,29 +70,49 @@ impl Annealing {
         walk.follow(progress)?;
         let heat = schedule.hot * libm::exp(self.fall * progress);
         let reach = (heat.max(schedule.reach) + walk.at.rng.uniform()) as usize;
-        let (temperature, mut climbs) = (self.temperature, 0);
-        for _ in 0..BATCH {
-            if !walk.clock.proceed()? {
-                break;
-            }
+        let temperature = self.temperature;
+        let draw = |walk: &mut Walk<T>| {
             let allowed = temperature * f64::from(table[walk.at.rng.below(1024)]);
-            let candidate = walk.try_random(reach)?;
-            if candidate.change <= allowed {
-                climbs += u32::from(candidate.change > 0.0);
-                walk.accept(candidate)?;
-            } else if temperature == 0.0 && candidate.change.is_finite() {
-                self.rises.push(candidate.change);
-            }
-        }
+            (walk.draw_any(reach), allowed)
+        };
+        let (tried, climbs) = match screen {
+            Some(screen) if temperature > 0.0 => screen.run(walk, draw)?,
+            _ => (BATCH, self.in_turn(walk, draw)?),
+        };
         let wanted = schedule.rate * heat.min(1.0);
         if temperature > 0.0 {
-            let shortfall = wanted * BATCH as f64 - f64::from(climbs);
-            self.temperature = (temperature * libm::exp(self.gain * shortfall)).clamp(1e-30, 1e3);
+            let shortfall = wanted * tried as f64 - f64::from(climbs);
+            let correction = (self.gain * shortfall).clamp(-3.2, 3.2);
+            self.temperature = (temperature * libm::exp(correction)).clamp(1e-30, 1e3);
         } else if self.rises.len() >= BATCH {
             // The first candidates only descend, and show the scale of the rises.
             self.rises.sort_by(f64::total_cmp);
             self.temperature = 5.0 * wanted * self.rises[BATCH / 4];
         }
         Ok(true)
+    }
+
+    /// Tries one candidate after another, and counts the climbs.
+    #[inline]
+    fn in_turn<T: Tracker>(
+        &mut self,
+        walk: &mut Walk<T>,
+        draw: impl Fn(&mut Walk<T>) -> (Move, f64),
+    ) -> Result<u32> {
+        let mut climbs = 0;
+        for _ in 0..BATCH {
+            if !walk.clock.proceed()? {
+                break;
+            }
+            let (step, allowed) = draw(walk);
+            let candidate = walk.evaluate(step)?;
+            if candidate.change <= allowed {
+                climbs += u32::from(candidate.change > 0.0);
+                walk.accept(candidate)?;
+            } else if self.temperature == 0.0 && candidate.change.is_finite() {
+                self.rises.push(candidate.change);
+            }
+        }
+        Ok(climbs)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::anneal::Annealing;
 use super::schedule::Schedule;
+use super::screen::Screen;
 use super::tuning::Starts;
 use super::walk::Walk;
 use super::{Origin, Problem};
@@ -12,6 +13,7 @@ use crate::{Result, fitted};
 
 pub struct Auto {
     annealing: Option<Annealing>,
+    screen: Option<Screen>,
     /// The fresh annealings that have not begun.
     left: u64,
     /// The class's own moves, while a symmetric design is annealed.
@@ -19,7 +21,7 @@ pub struct Auto {
 }
 
 impl Auto {
-    pub(super) fn new(problem: &Problem, origin: Origin, clock: &Clock) -> Self {
+    pub(super) fn new(problem: &Problem, origin: Origin, clock: &Clock) -> Result<Self> {
         let entries = (problem.values.free() * problem.values.d) as f64;
         let structured = !matches!(problem.class, Class::Free);
         let factor = if structured {
@@ -37,7 +39,8 @@ impl Auto {
                 Schedule::gentle,
             )
         };
-        Self {
+        Ok(Self {
+            screen: Screen::new(problem.values.n, clock)?,
             annealing: match origin {
                 Origin::Random => None,
                 Origin::Shaped => Some(gently(1.0)),
@@ -45,12 +48,12 @@ impl Auto {
             },
             left,
             set_aside: None,
-        }
+        })
     }
 
     pub(super) fn step<T: Tracker>(&mut self, walk: &mut Walk<T>) -> Result<()> {
         if let Some(annealing) = &mut self.annealing {
-            if annealing.step(walk)? {
+            if annealing.step(walk, self.screen.as_mut())? {
                 return Ok(());
             }
             walk.offer(true)?;

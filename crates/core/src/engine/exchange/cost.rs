@@ -3,7 +3,7 @@
 //! The times are constants. Nothing here depends on the machine, so a seed gives the same design
 //! everywhere.
 
-use super::tuning::Starts;
+use super::tuning::{Descent, Starts};
 use super::{Method, Problem};
 use crate::fitted;
 use crate::moves::Class;
@@ -60,6 +60,7 @@ pub struct DescentPlan {
     pub seconds: f64,
     /// Of the budget that is left.
     pub share: f64,
+    pub guards_faces: bool,
 }
 
 /// The descent that suits the problem, whatever the budget.
@@ -67,14 +68,22 @@ fn possible_descent(problem: &Problem) -> Option<DescentPlan> {
     let values = &problem.values;
     let (n, free, d) = (values.n as f64, values.free() as f64, values.d as f64);
     let pairs = free * (n - free / 2.0);
-    let seconds = pairs * problem.tuning.descent_seconds? + 30.0 * n * d * NANOSECOND;
+    let Descent {
+        pair_seconds,
+        guards_faces,
+    } = problem.tuning.descent?;
+    let seconds = pairs * pair_seconds + 30.0 * n * d * NANOSECOND;
     let ordered = (0..values.d).filter(|&k| !values.nominal[k] && values.is_distinct(k));
     // Few rows, categories and tied values need exchanges: a slope says little about them.
     let share = ordered.count() as f64 / d * (1.0 - fitted("few_rows", 99.0) / free);
     // The exchanges run on one thread, and a tenth of the budget would gain them little.
     let share = if share > 0.9 { 1.0 } else { share };
     let allowed = problem.method == Method::Auto && matches!(problem.class, Class::Free);
-    (allowed && share > 0.3).then_some(DescentPlan { seconds, share })
+    (allowed && share > 0.3).then_some(DescentPlan {
+        seconds,
+        share,
+        guards_faces,
+    })
 }
 
 /// The descent, if `budget` seconds allow it enough steps.
@@ -99,6 +108,10 @@ pub fn construction(problem: &Problem, budget: f64) -> f64 {
         (Starts::Packing(_), ..=2) => 0.7,
         (Starts::Packing(_), 3) => 0.4,
         (Starts::Packing(_), _) => fitted("construction", 0.04),
+        // The larger a design, the more of its lattice a descent leaves.
+        (Starts::Lattice(..), _) if steps > 0.0 && problem.values.n > 2000 => {
+            fitted("construction", 0.16)
+        }
         (Starts::Lattice(..), _) => fitted("construction", 0.08),
     };
     share * budget

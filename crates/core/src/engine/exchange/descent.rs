@@ -50,7 +50,7 @@ impl State {
         let mut first = spacing * fitted("first_stride", 0.05);
         if shaped {
             // The more points along an axis, the harder a lattice is to beat once it has melted.
-            first *= libm::pow(fitted("melting_points", 2.0) * spacing / n as f64, 2.6).min(1.0);
+            first *= libm::pow(fitted("melting_points", 1.8) * spacing / n as f64, 2.6).min(1.0);
         }
         let (begun, last) = (clock.progress(), spacing * fitted("last_stride", 0.0016));
         let steps = plan.share * clock.left() * clock.cost / plan.seconds;
@@ -94,6 +94,13 @@ impl State {
             return Ok(false);
         }
 
+        let guards_faces = self.plan.guards_faces;
+        if !guards_faces {
+            job.for_chunks(slopes, n, |k, column| {
+                level(&design.rows(k)[fixed..], column);
+                Ok(())
+            })?;
+        }
         // The closest rows have slopes that dwarf the others', so a row's step is measured against
         // its own slopes as well as against the mean.
         let mut scales = filled(0.0, n)?;
@@ -126,7 +133,13 @@ impl State {
             let mut keys = collected(rows[fixed..].iter().enumerate().map(|(slot, &row)| {
                 let i = row as usize;
                 velocity[i] = momentum * velocity[i] - slopes[k * n + i] * scales[i];
-                offset[i] += slot as f32 + stride * velocity[i];
+                let u = (slot as f32 + 0.5) / (n - fixed) as f32;
+                let mobility = if guards_faces {
+                    4.0 * u * (1.0 - u) + 0.01
+                } else {
+                    1.0
+                };
+                offset[i] += slot as f32 + stride * mobility * velocity[i];
                 // Positive numbers are in the order of their bits.
                 u64::from((offset[i] + 4.0 * n as f32).max(0.0).to_bits()) << 32 | u64::from(row)
             }))?;
@@ -143,4 +156,17 @@ impl State {
         }
         Ok(true)
     }
+}
+
+/// Takes out of a column's slopes the stretch that all its `rows` share. Sorting would undo that,
+/// but it would count in the lengths of the rows' steps.
+fn level(rows: &[u32], slopes: &mut [f32]) {
+    let n = rows.len() as f32;
+    let placed = || {
+        rows.iter()
+            .enumerate()
+            .map(|(slot, &row)| ((slot as f32 + 0.5) / n - 0.5, row as usize))
+    };
+    let stretch = placed().map(|(z, row)| z * slopes[row]).sum::<f32>() * 12.0 / n;
+    placed().for_each(|(z, row)| slopes[row] -= stretch * z);
 }

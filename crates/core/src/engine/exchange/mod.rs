@@ -10,12 +10,13 @@ mod descent;
 mod ese;
 mod sa;
 mod schedule;
+mod screen;
 mod tuning;
 mod walk;
 
 use std::str::FromStr;
 
-pub use tuning::{Cooling, Starts, Tuning, Work};
+pub use tuning::{Cooling, Descent, Starts, Tuning, Work};
 
 use crate::criterion::Criterion;
 use crate::design::{Design, Values};
@@ -181,7 +182,7 @@ impl<'a> State<'a> {
         let mut walker = problem.criterion.tracker(&position.design, layout)?;
         walker.begin(position, clock)?;
         let algorithm = match problem.method {
-            Method::Auto => Algorithm::Auto(auto::Auto::new(problem, self.origin, clock)),
+            Method::Auto => Algorithm::Auto(auto::Auto::new(problem, self.origin, clock)?),
             Method::Ese => Algorithm::Ese(Box::new(ese::Ese::new(position))),
             Method::Sa => Algorithm::Stages(sa::Stages::annealing()),
             Method::Ta => Algorithm::Stages(sa::Stages::threshold_accepting()),

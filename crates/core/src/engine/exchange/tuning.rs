@@ -10,8 +10,8 @@ pub struct Tuning {
     pub ranked: bool,
     pub work: Work,
     pub starts: Starts,
-    /// The modelled time of a gradient for each pair of rows, if the criterion has a useful one.
-    pub descent_seconds: Option<f64>,
+    /// None unless the criterion has a useful gradient at this size.
+    pub descent: Option<Descent>,
     pub cooling: Cooling,
 }
 
@@ -39,6 +39,25 @@ impl Work {
             // In few dimensions a design settles sooner.
             entry_seconds: 50e-6 * d / (d + 10.0),
         }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Descent {
+    /// The modelled time of a gradient, for each pair of rows.
+    pub pair_seconds: f64,
+    /// Whether steps shrink toward the cube's faces. Otherwise a row that is pushed outward takes
+    /// the extreme values of several columns at once.
+    pub guards_faces: bool,
+}
+
+impl Descent {
+    /// Unless a design is `wide`, annealing a lattice does better for as long as it is affordable.
+    pub fn beyond_lattices(n: usize, wide: bool, pair_seconds: f64) -> Option<Self> {
+        (wide || n >= 10_000).then_some(Self {
+            pair_seconds,
+            guards_faces: false,
+        })
     }
 }
 
@@ -88,16 +107,12 @@ impl Cooling {
         }
     }
 
-    /// Fitted to the centred discrepancy.
-    pub fn of_discrepancy() -> Self {
+    /// Fitted to the product of phi_20 and a discrepancy.
+    pub fn of_both() -> Self {
         Self {
-            heat: fitted("heat", 0.35),
-            climbs: fitted("climbs", 0.045),
-            reach: fitted("reach", 2.0),
-            tied: fitted("tied", 2.0),
-            longest: fitted("longest", 0.5),
-            melting: fitted("melting", 35.0),
-            patience: fitted("patience", 0.6),
+            reach: fitted("reach", 0.8),
+            longest: fitted("longest", 3.0),
+            ..Self::of_distances()
         }
     }
 }

@@ -5,7 +5,7 @@ use super::best::Best;
 use crate::design::{Design, Exchange};
 use crate::driver::Clock;
 use crate::moves::{Move, Moves};
-use crate::tracker::Tracker;
+use crate::tracker::{Scratch, Tracker};
 use crate::{Job, Result, Rng};
 
 /// A fall in energy below this may be rounding.
@@ -24,6 +24,7 @@ pub struct Position<'a> {
     /// False while the tracker does not describe the design.
     tracked: bool,
     exchanges: Vec<Exchange>,
+    scratch: Scratch,
 }
 
 impl<'a> Position<'a> {
@@ -36,6 +37,7 @@ impl<'a> Position<'a> {
         Ok(Self {
             problem,
             best: Best::new(&design)?,
+            scratch: Scratch::new(problem.values.n)?,
             design,
             moves,
             rng,
@@ -78,7 +80,7 @@ pub struct Candidate<S> {
 pub struct Walk<'s, 'a, 'c, T: Tracker> {
     pub at: &'s mut Position<'a>,
     pub clock: &'s mut Clock<'c>,
-    tracker: &'s mut T,
+    pub tracker: &'s mut T,
     undo: Vec<T::Sums>,
 }
 
@@ -107,22 +109,31 @@ impl<'s, 'a, 'c, T: Tracker> Walk<'s, 'a, 'c, T> {
         at.moves.draw(&at.design, column, reach, &mut at.rng)
     }
 
-    /// Evaluates a move in a random column.
+    /// A move in a random column.
     #[inline]
-    pub fn try_random(&mut self, reach: usize) -> Result<Candidate<T::Sums>> {
+    pub fn draw_any(&mut self, reach: usize) -> Move {
         let columns = &self.at.problem.draws;
         let column = columns[self.at.rng.below(columns.len())];
-        let step = self.draw(column, reach);
+        self.draw(column, reach)
+    }
+
+    #[inline]
+    pub fn try_random(&mut self, reach: usize) -> Result<Candidate<T::Sums>> {
+        let step = self.draw_any(reach);
         self.evaluate(step)
     }
 
     #[inline(always)]
     pub fn evaluate(&mut self, step: Move) -> Result<Candidate<T::Sums>> {
+        self.clock.spend(matches!(step, Move::Single(_)).into());
+        self.probe(step)
+    }
+
+    /// As `evaluate`, but a single exchange has been counted already.
+    #[inline(always)]
+    pub fn probe(&mut self, step: Move) -> Result<Candidate<T::Sums>> {
         let sums = match step {
-            Move::Single(exchange) => {
-                self.clock.spend(1);
-                self.tracker.probe(exchange)
-            }
+            Move::Single(exchange) => self.tracker.probe(exchange, &mut self.at.scratch),
             Move::Compound { column, code } => self.probe_compound(column, code)?,
         };
         let change = self.tracker.change(self.tracker.sums(), sums);
@@ -142,11 +153,11 @@ impl<'s, 'a, 'c, T: Tracker> Walk<'s, 'a, 'c, T> {
         at.tracked = false;
         for &exchange in others {
             self.undo.push(self.tracker.sums());
-            let sums = self.tracker.probe(exchange);
+            let sums = self.tracker.probe(exchange, &mut at.scratch);
             self.tracker.commit(exchange, sums);
             self.clock.check_if_slow()?;
         }
-        let sums = self.tracker.probe(last);
+        let sums = self.tracker.probe(last, &mut at.scratch);
         for (&exchange, before) in others.iter().zip(self.undo.drain(..)).rev() {
             self.tracker.commit(exchange, before);
             self.clock.check_if_slow()?;
