@@ -183,3 +183,15 @@ def test_a_divisor_of_several_factors_draws_in_no_idle_one(d, k):
     x = ef.definitive_screening(d)
     y = (2 + x[:, 1:k] @ np.linspace(0.7, 0.4, k - 1)) / (1 + 0.6 * x[:, 0])
     assert found(x, y) == set(range(k))
+
+
+@pytest.mark.parametrize(("d", "k"), [(8, 4), (12, 4), (12, 5)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_factors_that_amplify_each_other_are_all_found(d, k, sign):
+    x = ef.definitive_screening(d)
+    assert found(x, sign * np.exp(sign * x[:, :k] @ np.linspace(0.8, 0.4, k))) == set(range(k))
+
+
+def test_the_weaker_terms_of_a_maximum_are_found():
+    x = ef.definitive_screening(10)
+    assert found(x, (x[:, :4] * np.linspace(0.8, 0.5, 4)).max(axis=1)) == {0, 1, 2, 3}

@@ -98,7 +98,8 @@ def _no_mirror(coded: Floats, row: int, names: Sequence[str]) -> str:
         f"design is not a fold-over: row {row} has no mirror image, the run with every low and "
         f"high level exchanged; {_WAY_OUT}"
     )
-    lopsided = np.flatnonzero((coded != 0).all(axis=0) & (coded.sum(axis=0) != 0))
+    # One run that is missing tilts a column by 1.
+    lopsided = np.flatnonzero((coded != 0).all(axis=0) & (np.abs(coded.sum(axis=0)) > 1))
     if len(lopsided) and (coded == 0).any():
         message += (
             f" (factor {names[lopsided[0]]!r} has two levels, but not in equally many runs; plan "

@@ -81,7 +81,7 @@ def analyse(
     )
     if not exact and len(halves.rows) <= subsets.MAX_PAIRS:
         totals = linear + quadratic + interaction.sum(axis=1)
-        revised = subsets.revise(halves, active, curved, totals, linear, alpha)
+        revised = subsets.revise(halves, active, curved, totals, slopes, alpha)
         if (revised != active).any():
             active, curved = revised, _within(halves, revised, alpha, rounding)
             linear, quadratic, interaction = _shares(variances, slopes, curved)

@@ -9,12 +9,17 @@ normal prior on all their terms. The prior's covariance is
 
 where g_i is factor i's strength, t the size of each order against the one below, and r that of the
 quadratics. t, r and the noise are summed over a grid, and the scale is integrated out.
+
+In a product, or the largest of several terms, each factor acts most where the others are all at the
+ends that raise y, or all at those that lower it. A second prior allows for that: it measures each
+x_i from the one end or the other, and not from its middle.
 """
 
 from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,10 +34,13 @@ MAX_PAIRS = 130
 # Chosen on benches/suites/screening.py, with other seeds than it reports.
 _CANDIDATES = 10
 _FEW_PAIRS = 25
+_ONE_SIDED_PAIRS = 50
 _LEAST_SHARE = 0.05
 _SCALING = 0.05
 _ORDERS = np.array([(0.003, 0.003), (0.1, 0.05), (0.6, 0.2), (0.1, 1.0), (2.0, 0.6)])
 """The grid of (t, r)."""
+_ONE_SIDED = np.array([(0.3, 0.05, -1), (0.3, 0.05, 1), (2.0, 0.2, -1), (2.0, 0.2, 1)])
+"""The grid of (t, r, end)."""
 _NOISES = 2 * np.logspace(-7, 1, 17)
 
 
@@ -41,7 +49,7 @@ def revise(
     active: NDArray[np.bool_],
     curved: Curvature,
     total: Floats,
-    linear: Floats,
+    slopes: Floats,
     alpha: float,
 ) -> NDArray[np.bool_]:
     """The likeliest subset. The other arguments are the second-order analysis's."""
@@ -61,6 +69,9 @@ def revise(
         if 0 < len(columns) < len(halves.rows) <= _FEW_PAIRS:
             scaled = likelihood(_scaled_slopes(halves.rows[:, columns], weights)[:, None], even)
             evidence = max(evidence, scaled - math.log(len(columns)))
+        if columns and len(halves.rows) <= _ONE_SIDED_PAIRS:
+            covariance = _one_sided(halves.rows[:, columns], weights, np.sign(slopes[columns]))
+            evidence = max(evidence, likelihood.joint(covariance))
         if subset == first:
             # Its few selected terms may explain y better than all of them do.
             choices = math.comb(len(first) * (len(first) + 1) // 2, len(curved.first))
@@ -73,7 +84,7 @@ def revise(
 
     rankings = [
         np.argsort(-shares.round(12), kind="stable")[:_CANDIDATES].tolist()
-        for shares in (total, linear)
+        for shares in (total, np.abs(slopes))
     ]
     starts = [frozenset(ranking[: k + 1]) for ranking in rankings for k in range(len(ranking))]
     best = max([first, *starts], key=score)
@@ -95,6 +106,16 @@ def _all_terms(rows: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return (same - mirrored) / (2 * t), (same + mirrored) / (2 * t)
 
 
+def _one_sided(rows: Floats, weights: Floats, signs: Floats) -> Floats:
+    """The prior covariance of the runs and then their mirror images, for each (t, r, end)."""
+    t, r, end = _ONE_SIDED.T[:, :, None, None]
+    product = np.ones((len(t), 2 * len(rows), 2 * len(rows)))
+    for x, g, sign in zip(np.vstack([rows, -rows]).T, weights, signs, strict=True):
+        q, shifted = 1.5 * x**2 - 1, x + sign * end
+        product *= 1 + t * g * (shifted.swapaxes(1, 2) * shifted + r * np.outer(q, q))
+    return np.asarray(product / t)
+
+
 def _scaled_slopes(rows: Floats, weights: Floats) -> Floats:
     """Per factor, the odd part's covariance if it alone scales the slopes, as a divisor does."""
     q = 1.5 * rows.T**2 - 1
@@ -112,7 +133,7 @@ def _selected_terms(
 
 
 class _Likelihood:
-    """The log marginal likelihood of y, up to a constant. Its two parts are independent."""
+    """The log marginal likelihood of y, up to a constant."""
 
     def __init__(self, halves: Halves) -> None:
         from scipy import linalg
@@ -127,9 +148,19 @@ class _Likelihood:
         self.is_flat = sum(part @ part for part in self.parts) <= 1e-12 * whole
 
     def __call__(self, odd: Floats, even: Floats) -> float:
+        """For a prior under which the odd and the even part are independent."""
+        return self._of(zip((odd, even), self.bases, self.parts, strict=True))
+
+    def joint(self, covariance: Floats) -> float:
+        """For any prior on the runs and their mirror images."""
+        odd, even = self.bases
+        basis = np.block([[odd, even], [-odd, even]]) / 2
+        return self._of([(covariance, basis, np.concatenate(self.parts))])
+
+    def _of(self, blocks: Iterable[tuple[Floats, Floats, Floats]]) -> float:
         df = self.halves.repeat_df
         log_det, squares = df * np.log(_NOISES), self.halves.repeat_squares / _NOISES
-        for covariance, basis, part in zip((odd, even), self.bases, self.parts, strict=True):
+        for covariance, basis, part in blocks:
             values, vectors = np.linalg.eigh(basis.T @ covariance @ basis)
             variances = np.maximum(values, 0)[..., None, :] + _NOISES[:, None]
             log_det = log_det + np.log(variances).sum(axis=-1)
