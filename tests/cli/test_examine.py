@@ -100,6 +100,7 @@ def test_factors_with_two_levels_are_screened_and_analysed(evenfill, option):
     assert np.array_equal(coded, ef.definitive_screening(4, categorical=2))
     table = [[*rows[0], "y"]]
     table += [[*row.values(), str(3 * x[4] + x[1])] for row, x in zip(rows, coded, strict=True)]
+    table[3][0] = table[3][0].upper()
     found = evenfill(ANALYZE + " -o -" + option, runs=text(table)).rows
     assert len(found) == 6
     assert [row["factor"] for row in found if row["active"] == "yes"] == ["alloy", "b"]

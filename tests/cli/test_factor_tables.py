@@ -17,6 +17,7 @@ MIDDLES = (np.arange(6) + 0.5) / 6
     [
         "k 500 800\nscale -3.14 3.14\n",
         "Study\nk;500;800\nscale;-3,14;3,14\n",
+        "k 500,0 800,0\nscale -3,14 3,14\n",
         "# my model\nk,500,800\nscale,-3.14,3.14\n",
         "k\t500\t800\tG1\tunif\nscale\t-3.14\t3.14\tG2\tunif\n",
         "k 500 800 # mA, at 20 C\nscale -3.14 3.14 #rad\n",
@@ -95,6 +96,17 @@ def test_a_list_may_be_written_as_in_a_program(evenfill, cell, factor):
         ("a,b\n0,10\n1,20\n", "turn the table round"),
         (",a,b\nlow,0,10\nhigh,1,20\n", "turn the table round"),
         ("name,a,b\nmin,0,10\nmax,1,20\n", "turn the table round"),
+        ("      a   b\nlow   0  10\nhigh  1  20", "turn the table round"),
+        ('"a" "b"\n"min" 0 10\n"max" 1 20\n', "turn the table round"),
+        ("Factor,-1,1\na,0,5\n", "row 2: 'a' is uniform, which needs low and high"),
+        ("name,values,weights,unit\na,[100, 200, 300]\n", "a bracket is not closed"),
+        ('name,values\na,"np.array([1, 2, 3])"\n', "a bracket is not closed"),
+        ("name,levels\na,3.0\n", "list the levels"),
+        ("name,low,high,step\na,0,9,0.5 mm\n", "'step' is '0.5 mm', not a number"),
+        ("name,type,mean,sd (% of mean)\na,normal,100,5\n", "differ in their units"),
+        ("name,type,mean (mm),sd (mm),low (m)\na,normal,100,5,0.09\n", "differ in their units"),
+        ("name,type,mean,rate\na,exponential,1,5\n", "has mean and also 'rate'"),
+        ("name,type,shape,scale,loc\na,weibull,1,2,3\n", "which has no 'loc'"),
         ("x1 NaN 1\nx2 0 1\nx3 0 1\n", "row 1: 'x1' is uniform, which needs low"),
         ("x1,0,1\nx2,0,5,1\n", "row 2: without a header"),
         ("name,levels\na,3\n", "row 2: 'levels' is '3'; list the levels"),
@@ -118,3 +130,18 @@ def test_a_list_may_be_written_as_in_a_program(evenfill, cell, factor):
 )
 def test_a_table_that_reads_in_two_ways_is_refused_with_the_cause(evenfill, table, message):
     assert message in evenfill(DESIGN, factors=table).refusal
+
+
+@pytest.mark.parametrize(
+    ("table", "note"),
+    [
+        ("name,values,unit,note\na,100,200,300\n", "row 2: every run has '100'"),
+        ("name,values\na,1:2:9\n", "row 2: every run has '1:2:9'"),
+        ("name,values\na,10|20|3O\n", "labels, as '3O' is no number"),
+        ("a 0-1\nb 0 1\n", "row 1: taken as a title"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(evenfill, table, note):
+    outcome = evenfill(DESIGN, factors=table)
+    assert outcome.status == 0
+    assert note in outcome.err

@@ -30,6 +30,7 @@ EXTEND = "design factors.csv -n 2 --seed 0 --existing runs.csv"
         "Lab 3\n" + RESULTS.replace(",", ";").replace(".", ","),
         RESULTS.replace(",f", ""),
         "0.1 0.2 7.5\n0.9 0.4 3\n",
+        RESULTS.replace(",f", ",X2"),
     ],
 )
 def test_results_are_replaced_only_by_force(evenfill, line, old):
@@ -86,6 +87,22 @@ def test_a_table_of_savetxt_or_pandas_grows_and_is_read_back_by_them(evenfill):
     frame = pd.read_csv("runs.csv", sep=r"\s+")
     assert frame.index.tolist() == list(range(5))
     assert frame.to_numpy() == pytest.approx(grown, nan_ok=True)
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_names_with_spaces_stay_over_their_columns_in_a_printed_frame(evenfill, index):
+    frame = pd.DataFrame({"x1": [0.1, 0.9, 0.5], "x2": [0.2, 0.4, 0.9], "f (N)": [7.5, 1.5, 2]})
+    clean = evenfill(EXTEND, factors=FACTORS, runs=frame.to_csv(index=False))
+    assert evenfill(EXTEND + " -o out.tsv", runs=frame.to_string(index=index)).status == 0
+    grown = pd.read_csv("out.tsv", sep="\t")
+    for name in frame:
+        np.testing.assert_allclose(grown[name], clean.column(name))
+
+
+@pytest.mark.parametrize("name", ["NO", "index", ""])
+def test_whole_responses_are_not_continued_as_run_numbers(evenfill, name):
+    rows = evenfill(EXTEND, factors=FACTORS, runs=f"x1,x2,{name}\n0.1,0.2,75\n0.9,0.4,83\n").rows
+    assert [row[name] for row in rows] == ["75", "83", "", ""]
 
 
 def test_old_rows_keep_their_blanks_quotes_and_comments(evenfill):

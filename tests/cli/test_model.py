@@ -105,3 +105,37 @@ def test_a_model_is_drawn_with_or_without_indices(evenfill, study, option):
 def test_suggest_needs_one_response_with_numbers(evenfill, study):
     assert "holds no number" in evenfill(SUGGEST, runs=text(study[0], [""] * 24), f=FACTORS).refusal
     assert "one --response" in evenfill(SUGGEST + " --response seconds", runs=text(*study)).refusal
+
+
+def test_runs_that_were_added_between_blanks_are_under_way_and_not_failed(evenfill, study):
+    table = text(study[0], [*study[1][:-2], "", ""])
+    expected = evenfill(SUGGEST, runs=table, f=FACTORS).column("a")
+    outcome = evenfill(SUGGEST + " -o out.tsv", runs=table.replace(",,", ",NaN,").replace(",", " "))
+    assert "failed" not in outcome.err
+    assert np.array_equal(np.loadtxt("out.tsv", skiprows=1, usecols=1), expected)
+
+
+def test_an_integer_factor_with_a_value_per_run_is_no_run_number(evenfill):
+    runs = ef.design({"a": (0, 1), "k": ef.Integer(1, 12)}, 12, rng=0, effort=0.1)
+    np.savetxt("runs.csv", np.c_[runs, runs["k"]], fmt="%g", header="a k y")
+    assert [row["factor"] for row in evenfill(ANALYZE + " -o -").rows] == ["k", "a"]
+
+
+def test_another_response_among_the_factors_is_warned_of(evenfill):
+    x = ef.lhs(12, 2, rng=0)
+    np.savetxt("runs.csv", np.c_[x, x @ [2, 1], x @ [1, 1] + x[:, 0] ** 2], header="a b z y")
+    assert "warning: 'a', 'b', 'z' depend on each other" in evenfill(ANALYZE + " -q").err
+    assert evenfill(ANALYZE + " -q --ignore z").err == ""
+
+
+@pytest.mark.parametrize(
+    "options", ["--method model --alpha 0.1", "--method contrast --constraint 'a <= b'"]
+)
+def test_options_for_screening_are_not_passed_over_by_the_model(evenfill, options):
+    assert "are for screening runs" in evenfill(f"{ANALYZE} {options}").refusal
+
+
+def test_a_run_that_may_be_meant_as_a_comment_gets_a_note(evenfill, study):
+    table = text(*study).replace("\n2,", "\n# 2,")
+    line = "score runs.csv --factors f.csv"
+    assert "row 3: read as a run" in evenfill(line, runs=table, f=FACTORS).err

@@ -182,6 +182,13 @@ def test_a_bad_constraint_is_refused_with_its_cause(evenfill, text, message):
     assert message in evenfill(DESIGN.format(3) + f" --constraint '{text}'", factors=ABC).refusal
 
 
+def test_a_loose_spelling_of_two_names_is_refused(evenfill):
+    factors = "name,low,high\nT_1,0,1\nb,0,1\nt1,0,1\n"
+    line = DESIGN.format(3) + " --constraint 'T1 <= 0.5'"
+    assert "choose from 'T_1', 't1'" in evenfill(line, factors=factors).refusal
+    assert evenfill(line.replace("T1", "T_1")).column("T_1").max() <= 0.5
+
+
 def test_constraints_that_contradict_each_other_are_quoted(evenfill):
     texts = ["1 <= c <= 9", "a + b <= 3", "a >= b + 4"]
     line = DESIGN.format(3) + "".join(f" --constraint '{text}'" for text in texts)
@@ -195,6 +202,7 @@ def test_constraints_that_contradict_each_other_are_quoted(evenfill):
         ",a,b,c\na,1,0,0.7\nb,0,1,0\nc,0.7,0,1\n",
         "name;c;A\nC;1\na;0,7;1\n",
         "c,,a,remark\n0.7,a,1,sure\n1,c,0.7,\n",
+        ",a,c\na,1,NA\nc,0.7,1\n",
         "r,p,x,y\n0.7,0.01,a,c\n",
         "a c\n1 0.7\n0.7 1\n",
         "factor1,factor2,correlation\nc,a,0.7\n",
@@ -215,7 +223,7 @@ def test_correlations_are_read_by_name(evenfill, text):
         ("x,y,r\na,b,70\n", "row 2: 'a' and 'b' have 70; it must lie from -1 to 1"),
         ("x,y,r\na,b,0.1\na,z,0.5\n", "row 3: the table has 'z'"),
         ("a,b,0.5\nb,c,0.5\n", "row 1: this is no header"),
-        ("x,y,r\na,b,NaN\nb,c,0.5\n", "row 2: this is no header"),
+        ("x,y,r\na,b,NaN\nb,c,0.5\n", "row 2: 'r' is 'NaN', not a number"),
         ("x,y,r\na,b,0.9\nb,c,0.9\na,c,-0.9\n", "correlation"),
     ],
 )

@@ -156,3 +156,15 @@ def test_categories_come_as_codes_or_labels_and_vary_as_two_values():
         found = [result.linear[0], result.linear[6], result.interaction[0, 6]]
         np.testing.assert_allclose(found, variances / variances.sum())
     assert ef.sensitivity(x, y, method="contrast").active[:2].tolist() == [0, 6]
+
+
+def test_a_series_is_matched_to_a_mapping_of_series():
+    frame = pd.DataFrame(ef.definitive_screening(6), columns=list("abcdef"))
+    y = (3 * frame["a"] + frame["c"]).sort_values()
+    assert ef.sensitivity(dict(frame.items()), y).active.tolist() == [0, 2]
+
+
+def test_one_missing_run_is_not_blamed_on_a_category():
+    x = ef.definitive_screening(4, categorical=2)[1:]
+    with pytest.raises(ValueError, match=r"no mirror image.*any order and units$"):
+        ef.sensitivity(x, x[:, 0])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import functools
+import itertools
+import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,16 +13,16 @@ import numpy as np
 
 import evenfill as ef
 from evenfill._cli import model, picture, runs, screening
-from evenfill._cli.distributions import REMARKS
 from evenfill._cli.factors import Factors, read_factors
 from evenfill._cli.files import Files, stdout
 from evenfill._cli.responses import Response, read_response, response_columns
 from evenfill._cli.space import described_space
 from evenfill._named import printable
 from evenfill._screening.analysis import MAX_RUNS
-from evenfill._table import names, numerals
+from evenfill._table import names
 from evenfill._table.errors import TableError
 from evenfill._table.table import Table
+from evenfill._types import Floats
 
 
 class _Analysis(NamedTuple):
@@ -33,6 +35,12 @@ class _Analysis(NamedTuple):
 
 def analyze(options: argparse.Namespace, files: Files) -> None:
     picture.check(options.plot)
+    modelled = options.method == "model" or options.constraint or options.correlation
+    if modelled and _asks_for_screening(options):
+        raise ValueError(
+            "--alpha and --method forward or contrast are for screening runs; leave them out "
+            "with --method model, --constraint or --correlation"
+        )
     if options.method != "contrast" and options.alpha == 0:
         raise ValueError("--alpha must be above 0, except with --method contrast")
     listed = None if options.factors is None else read_factors(files, options.factors)
@@ -45,9 +53,7 @@ def analyze(options: argparse.Namespace, files: Files) -> None:
         raise ValueError("--plot draws one --response; run the command for each")
     responses = [read_response(table, column) for column in outputs]
 
-    analyses = None
-    if options.method != "model" and not (options.constraint or options.correlation):
-        analyses = _by_screening(options, table, factors, outputs, responses)
+    analyses = None if modelled else _by_screening(options, table, factors, outputs, responses)
     if analyses is None:
         analyses = _by_model(options, files, table, listed, outputs, responses)
 
@@ -59,6 +65,10 @@ def analyze(options: argparse.Namespace, files: Files) -> None:
         titles = [f"{printable(response.name)}\n" * (len(responses) > 1) for response in responses]
         texts = (title + one.text for title, one in zip(titles, analyses, strict=True))
         print("\n\n".join(texts), file=stdout())
+
+
+def _asks_for_screening(options: argparse.Namespace) -> bool:
+    return options.method in ("forward", "contrast") or options.alpha is not None
 
 
 def _stacked(responses: list[Response], analyses: list[_Analysis]) -> dict[str, Any]:
@@ -79,7 +89,7 @@ def _by_screening(
     responses: list[Response],
 ) -> list[_Analysis] | None:
     """None for runs that are no screening design, unless an option says that they are."""
-    insist = options.method is not None or options.alpha is not None
+    insist = _asks_for_screening(options)
     if factors:
         columns = runs.factor_columns(table, factors)
         if not insist and not all(map(screening.can_screen, factors.values())):
@@ -162,21 +172,25 @@ def _observed_factors(
 ) -> dict[str, Any]:
     """The columns before the responses, as factors that cover what the runs hold."""
     skipped = {*outputs, *runs.ignored_columns(table, options.ignore)}
-    numeric = runs.numeric_columns(table, skipped)
-    end = min(outputs) if numeric and numeric[0] < min(outputs) else len(table.names)
+    found = [
+        k for k in range(len(table.names)) if k not in skipped and runs.describes_runs(table, k)
+    ]
+    numeric = [column for column in found if runs.holds_numbers(table, column)]
+    if numeric and numeric[0] < min(outputs):
+        found = [column for column in found if column < min(outputs)]
     factors: dict[int, Any] = {}
-    for column, name in enumerate(table.names[:end]):
+    spread = {}
+    for column in found:
         texts = table.texts(column)
-        labels = list(dict.fromkeys(texts))
-        if column in numeric and np.ptp(values := table.numbers(column)):
+        if column not in numeric:
+            if all(texts) and 1 < len(set(texts)) <= len(texts) / 2:
+                factors[column] = ef.Categorical(runs.labels_in(table, column))
+        elif "" in texts:
+            way = "give --factors if it applies in some runs only, or name it in --ignore"
+            raise table.error(table.rows[texts.index("")], f"{table.label(column)} is empty; {way}")
+        elif np.ptp(values := table.numbers(column)):
             factors[column] = ef.Uniform(values.min(), values.max())
-        elif (
-            names.key(name) not in ("", *REMARKS)
-            and column not in skipped
-            and 1 < len(labels) <= len(texts) / 2
-            and all(label and not numerals.is_number(label) for label in labels)
-        ):
-            factors[column] = ef.Categorical(runs.labels_in(table, column))
+            spread[table.names[column]] = values
     if not factors:
         raise table.error(None, "no column could be taken as a factor; name them with --factors")
     taken = runs.taken_as_factors(table, list(factors), outputs)
@@ -185,4 +199,25 @@ def _observed_factors(
         f"taken as factors, each uniform over its range in the runs: {names.listing(taken)}; "
         "--factors gives their distributions",
     )
+    if dependent := _dependent(spread):
+        warnings.warn(
+            f"{names.listing(dependent)} depend on each other in the runs, but the results take "
+            "them as independent; name another response in --ignore, or give --factors with "
+            "--constraint or --correlation",
+            stacklevel=1,
+        )
     return {name: factors[column] for name, column in taken.items()}
+
+
+def _dependent(columns: dict[str, Floats]) -> list[str]:
+    """The columns of whose variance the others explain a quarter, and more than chance would."""
+    from scipy import special
+
+    x = np.array(list(columns.values()))
+    if len(x) < 2 or x.shape[1] <= len(x):
+        return []
+    d, n = x.shape
+    correlation = np.corrcoef(x / np.abs(x).max(axis=1, keepdims=True))
+    left = np.minimum(1 / np.diag(np.linalg.inv(correlation + 1e-10 * np.eye(d))), 1)
+    chance = special.betainc((n - d) / 2, (d - 1) / 2, left)
+    return list(itertools.compress(columns, (left < 0.75) & (chance < 1e-3 / d)))

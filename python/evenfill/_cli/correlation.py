@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from evenfill._args import show
 from evenfill._cli.files import Files
+from evenfill._cli.runs import is_missing
 from evenfill._table import names, numerals
 from evenfill._table.source import Record
 from evenfill._table.table import Table
@@ -71,6 +72,8 @@ def _pairs(table: Table, labels: list[int], numeric: list[int]) -> Iterator[_Ent
         found = [k for k in found if names.key(table.names[k]) in _COEFFICIENT]
     if len(found) != 1:
         raise table.error(table.header, "name one column of numbers 'correlation'")
+    if names.key(table.names[found[0]]) not in _COEFFICIENT:
+        table.note(None, f"{table.label(found[0])} is read as Spearman's correlation")
     for row in table.rows:
         yield row, found[0], (table.text(row, labels[0]), table.text(row, labels[1]))
 
@@ -86,5 +89,5 @@ def _matrix(table: Table, labels: list[int], columns: list[int]) -> Iterator[_En
         owners = table.texts(0)
     for row, owner in zip(table.rows, owners, strict=True):
         for column in columns:
-            if table.text(row, column) not in ("", "-"):
+            if not is_missing(table.text(row, column)):
                 yield row, column, (owner, table.names[column])

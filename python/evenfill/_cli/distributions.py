@@ -118,6 +118,7 @@ OTHER_KIND_NAMES = {
     "norm": "normal",
     "lognorm": "lognormal",
     "expon": "exponential",
+    "triang": "triangular",
     "triangle": "triangular",
     "category": "categorical",
     "choice": "categorical",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import itertools
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from evenfill._args import MAX_DIMENSIONS, show
@@ -18,10 +19,15 @@ from evenfill._table.style import DELIMITERS
 from evenfill._table.table import Table
 
 _SPELLINGS = {name for column, others in COLUMNS.items() for name in (column, *others)}
+_NAME = ("name", *COLUMNS["name"])
 _NOTHING = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "none", "null")
+_PARAMETERS = ("mean", "sd", "mu", "sigma", "shape", "scale", "mode")
+_WITHOUT_UNIT = ("shape", "weights", "rate", "alpha", "beta")
 _TURN_ROUND = (
     "the factors seem to be the columns; turn the table round, to a row name,low,high each"
 )
+
+_AMOUNT = re.compile(r"\W*\d")
 
 _SALIB_HEADER = ["name", "low", "high", "group", "distribution", "mu", "sigma"]
 _SALIB_BY_MOMENTS = ("norm", "lognorm")
@@ -50,6 +56,16 @@ class FactorTable:
         comment = column != "name" and re.fullmatch(r"([^#]*?)(?:^|\s)#\s[^#|]*", text)
         return comment[1].strip() if comment else text
 
+    def check_units(self, used: Iterable[str]) -> None:
+        """Refuses a row whose amounts stand under different units. 5 under (%) is no amount."""
+        positions = [self.columns[column] for column in used if column not in _WITHOUT_UNIT]
+        for pair in itertools.combinations(positions, 2):
+            first, second = (_unit(self.table, position) for position in pair)
+            if first != second and ((first and second) or "%" in first + second):
+                both = " and ".join(map(self.table.label, pair))
+                cause = f"{both} differ in their units; give both in one"
+                raise self.table.error(self.table.header, cause)
+
 
 def read_factor_table(files: Files, path: str) -> FactorTable:
     """The table in a file, which has a name column and at least one row."""
@@ -74,20 +90,26 @@ def _salib_table(files: Files, source: Source) -> Table | None:
     tops = {delimiter: sample(source, delimiter) for delimiter in DELIMITERS + " "}
     if any(len(_SPELLINGS & column_keys(row.cells)) > 1 for top in tops.values() for row in top):
         return None
-    delimiter = max(tops, key=lambda delimiter: sum(map(_is_salib_row, tops[delimiter])))
+    delimiter = max(tops, key=lambda delimiter: sum(map(_salib_numbers, tops[delimiter])))
     first = next(filter(_is_data, tops[delimiter]), None)
-    if first is None or not _is_salib_row(first):
+    if first is None or not _salib_numbers(first) or names.key(first.cells[0]) in _NAME:
         return None
     records = itertools.islice(source.records(delimiter), 2 * MAX_DIMENSIONS)
     below = (row for row in records if row.number >= first.number)
     rows = [_salib_row(source, row) for row in below if not row.cells[0].startswith("#")]
-    return files.table(source, delimiter, Record(0, _SALIB_HEADER), rows)
+    table = files.table(source, delimiter, Record(0, _SALIB_HEADER), rows)
+    if _names_bounds([row.cells[0] for row in rows[:1] + rows[-1:]]):
+        raise table.error(None, _TURN_ROUND)
+    for row in itertools.takewhile(lambda row: row is not first, tops[delimiter]):
+        if not row.cells[0].startswith("#"):
+            table.note(row, "taken as a title, and not as a factor")
+    return table
 
 
-def _is_salib_row(record: Record) -> bool:
-    """One number is enough, so that a slip in the other is reported as that."""
+def _salib_numbers(record: Record) -> int:
+    """How many bounds a row has. One is enough, so that a slip in the other is reported as that."""
     numbers = list(map(numerals.is_number, _salib_cells(record)))
-    return 3 <= len(numbers) <= 5 and any(numbers[1:3]) and not any(numbers[:1] + numbers[3:])
+    return sum(numbers[1:3]) if 3 <= len(numbers) <= 5 and not any(numbers[:1] + numbers[3:]) else 0
 
 
 def _is_data(record: Record) -> bool:
@@ -125,28 +147,19 @@ def _columns(table: Table) -> FactorTable:
         position = next((k for k in found if k is not None), None)
         if position is not None:
             columns[column] = position
-            if _unit(table, position) and column in (
-                "mean",
-                "sd",
-                "mu",
-                "sigma",
-                "shape",
-                "scale",
-                "mode",
-            ):
+            if _unit(table, position) and column in _PARAMETERS:
                 on_demand.add(column)
     if _is_transposed(table, columns):
         raise table.error(None, _TURN_ROUND)
     if "name" not in columns:
         columns["name"] = _index_column(table, columns)
     # A column of the user's own may go by these names: the step of a process, a date.
-    if "step" in columns and not any(map(numerals.is_number, table.texts(columns["step"]))):
+    if "step" in columns and not any(map(_AMOUNT.match, table.texts(columns["step"]))):
         del columns["step"]
     if "when" in columns:
         words = set(re.findall(r"\w+|=", " ".join(table.texts(columns["when"]))))
         if words.isdisjoint(["=", *table.texts(columns["name"])]):
             del columns["when"]
-    _check_units(table, columns)
     return FactorTable(table, columns, on_demand)
 
 
@@ -155,12 +168,16 @@ def _is_transposed(table: Table, columns: dict[str, int]) -> bool:
         "name" in columns or "low" in columns
     ):
         return False
-    labels = column_keys([row.cells[0] for row in (table.header, *table.rows)])
-    labelled = all(labels.intersection((end, *COLUMNS[end])) for end in ("low", "high"))
+    labelled = _names_bounds([row.cells[0] for row in (table.header, *table.rows)])
     cells = [cell for row in table.rows for cell in row.cells[1:] if cell.strip()]
     return labelled or (
         len(table.rows) == 2 and not columns and all(map(numerals.is_number, cells))
     )
+
+
+def _names_bounds(labels: list[str]) -> bool:
+    keys = column_keys(labels)
+    return all(keys.intersection((end, *COLUMNS[end])) for end in ("low", "high"))
 
 
 def _index_column(table: Table, columns: dict[str, int]) -> int:
@@ -179,15 +196,6 @@ def _unit(table: Table, position: int) -> str:
     """What stands in brackets after a column's name, unless it is a coded level: "Low (-1)"."""
     unit = names.split_unit(table.names[position])[1]
     return "" if unit in ("-", "+") or numerals.is_number(unit) else unit
-
-
-def _check_units(table: Table, columns: dict[str, int]) -> None:
-    for pair in ("low", "high"), ("high", "step"), ("mean", "sd"):
-        if all(column in columns for column in pair):
-            first, second = (_unit(table, columns[column]) for column in pair)
-            if first != second and ((first and second) or second == "%"):
-                both = " and ".join(table.label(columns[column]) for column in pair)
-                raise table.error(table.header, f"{both} differ in their units; give both in one")
 
 
 def _note_unused(found: FactorTable) -> None:

@@ -20,6 +20,9 @@ from evenfill._table.source import Record
 from evenfill._table.table import Table
 
 _OPEN = {"low": r"[-\u2212](inf|infinity|∞)", "high": r"\+?(inf|infinity|∞)"}
+_FROM_ZERO = ("exponential", "gamma", "beta", "weibull", "lognormal")
+"""A location would shift these, so it must not be passed over."""
+_COUNT = re.compile(r"(?!0$|0[.,])[0-9]+([.,]0)?")
 _NEXT_CONDITION = re.compile(r"(?:&+|[;,]|\sand\s)(?=[^=&;,|]+=)")
 
 
@@ -93,21 +96,28 @@ def _factor(found: FactorTable, row: Record, name: str) -> Any:
     for column in "distribution", "when":
         given.pop(column, None)
     form = max(KINDS[kind], key=lambda form: len(given.keys() & form.needs) - len(form.needs))
+    own = {column for other in KINDS[kind] for column in other.needs}
     for column in list(given):
-        is_open = column in _OPEN and re.fullmatch(_OPEN[column], found.text(row, column), re.I)
-        unneeded = column in found.on_demand and column not in form.needs
-        # SciPy's location shifts any distribution, so it must not be passed over in silence.
-        shifts = column == "loc" and kind in ("exponential", "gamma", "beta")
-        if (is_open and column in form.takes) or (unneeded and not shifts):
+        text = found.text(row, column)
+        is_open = column in _OPEN and re.fullmatch(_OPEN[column], text, re.IGNORECASE)
+        shifts = column == "loc" and kind in _FROM_ZERO and numerals.is_number(text)
+        unneeded = column in found.on_demand and column not in own and not shifts
+        if (is_open and column in form.takes) or unneeded:
             del given[column]
 
     what = f"{show(name)} is {kind}"
     if missing := [column for column in form.needs if column not in given]:
         hint = " (of the logarithm)" if kind == "lognormal" else ""
         raise table.error(row, f"{what}, which needs {' and '.join(missing)}{hint}")
-    if extra := [k for column, k in given.items() if column not in form.needs + form.takes]:
+    if extra := [column for column in given if column not in form.needs + form.takes]:
+        label = table.label(given[extra[0]])
+        if extra[0] in own:
+            cause = f"{' and '.join(form.needs)} and also {label}; empty one"
+            raise table.error(row, f"{what}, and has {cause}")
         way = "empty the cell, or name a distribution that has one"
-        raise table.error(row, f"{what}, which has no {table.label(extra[0])}; {way}")
+        raise table.error(row, f"{what}, which has no {label}; {way}")
+    if kind != "lognormal":
+        found.check_units(given)
 
     values = {column: _value(found, row, kind, column) for column in given}
     if kind != "lognormal":
@@ -142,6 +152,9 @@ def _kind(found: FactorTable, row: Record, given: dict[str, int]) -> str:
         found.table.note(
             row, "the values are read as labels; for ranges, the distribution is oneof"
         )
+    elif any(map(numerals.is_number, items)):
+        odd = next(item for item in items if not numerals.is_number(item))
+        found.table.note(row, f"the values are read as labels, as {show(odd)} is no number")
     return "categorical"
 
 
@@ -152,6 +165,8 @@ def _value(found: FactorTable, row: Record, kind: str, column: str) -> Any:
     if column not in LISTS:
         return number(found.text(row, column))
     items = _items(found, row, column)
+    if column == "values" and kind != "oneof" and items == [found.text(row, column)]:
+        found.table.note(row, f"every run has {show(items[0])}; put | between values")
     if (kind, column) == ("oneof", "values"):
         ranges = zip(items, map(lists.range_ends, items), strict=True)
         return [tuple(map(number, ends)) if ends else number(item) for item, ends in ranges]
@@ -165,7 +180,7 @@ def _value(found: FactorTable, row: Record, kind: str, column: str) -> Any:
 def _items(found: FactorTable, row: Record, column: str) -> list[str]:
     text = found.text(row, column)
     header = names.key(names.split_unit(found.table.names[found.columns[column]])[0])
-    if header in ("levels", "categories", "choices") and text.isdecimal() and text != "0":
+    if header in ("levels", "categories", "choices") and _COUNT.fullmatch(text):
         way = f"list the levels, as in 1|2|3, or write {text}| for this one value"
         raise _cell_error(found, row, column, way)
     try:

@@ -29,6 +29,8 @@ def split_list(text: str) -> list[str]:
     items = [item.strip() for item in items if item.strip()]
     if "..." in items or "\u2026" in items:
         raise ValueError("list every entry, or give low, high and step")
+    if separator != "|" and any(re.search(r"[(\[{][^)\]}]*$", item) for item in items):
+        raise ValueError("a bracket is not closed; write the entries alone, with | between them")
     if bracketed or separator != "|":
         items = [re.sub(r"""^(['"])(.+)\1$""", r"\2", item) for item in items]
     return items
@@ -65,18 +67,18 @@ def label_finder(labels: Iterable[object]) -> Callable[[str], int | None]:
     exact = {str(label): k for k, label in enumerate(labels)}
     alike: dict[str | float, set[int]] = {}
     for text, k in exact.items():
-        for form in _forms(text):
+        for form in surviving_forms(text):
             alike.setdefault(form, set()).add(k)
 
     def find(text: str) -> int | None:
         if text in exact:
             return exact[text]
-        found = {k for form in _forms(text) for k in alike.get(form, ())}
+        found = {k for form in surviving_forms(text) for k in alike.get(form, ())}
         return found.pop() if len(found) == 1 else None
 
     return find
 
 
-def _forms(text: str) -> Collection[str | float]:
+def surviving_forms(text: str) -> Collection[str | float]:
     """What survives of a label in a spreadsheet, which makes TRUE of true and 7 of 007."""
     return [float(numeral) for numeral in numerals.readings(text).values()] or [names.key(text)]

@@ -17,18 +17,17 @@ _HEAD = 2**20
 
 def would_lose(path: str, made: Collection[str], kept: Table | None, encoding: str | None) -> str:
     """What is in the file, but neither in the columns that are `made` anew nor in `kept`."""
-    if not os.path.isfile(path) or not os.access(path, os.R_OK):
+    if not os.access(path, os.R_OK):
         return ""
-    keys = set(map(names.key, made))
     try:
         old = read_table(source.load(path, encoding), expected=made)
     except TableError as error:
         with open(path, "rb") as file:
             header, _, body = file.read(_HEAD).decode(errors="replace").partition("\n")
-        ours = keys.issuperset(map(names.key, re.split("[,\t]", header)))
-        harmless = (ours and isinstance(error, LimitError)) or not re.search("[0-9]", body)
+        ours = isinstance(error, LimitError) and not _not_made(re.split("[,\t]", header), made)
+        harmless = ours or not re.search("[0-9]", body)
         return "" if harmless else "data that cannot be compared with the new table"
-    others = [k for k, name in enumerate(old.names) if names.key(name) not in keys]
+    others = _not_made(old.names, made)
     cells = (cell for row in old.rows for cell in row.cells)
     if len(others) == len(old.names) and not any(map(numerals.is_number, cells)):
         return ""  # prose, and no table
@@ -42,6 +41,17 @@ def would_lose(path: str, made: Collection[str], kept: Table | None, encoding: s
         if _values(old, k) - copies[names.key(old.names[k])]
     ]
     return f"values of {names.listing(lost)} that the new table lacks" if lost else ""
+
+
+def _not_made(old: list[str], made: Collection[str]) -> list[int]:
+    """The columns that none of the new ones stands for. A factor t does not stand for T too."""
+    exact, free = set(made), Counter(map(names.key, made))
+    others = []
+    for column in sorted(range(len(old)), key=lambda k: old[k] not in exact):
+        free[key := names.key(old[column])] -= 1
+        if free[key] < 0:
+            others.append(column)
+    return sorted(others)
 
 
 def _values(table: Table, column: int) -> Counter[str | float]:

@@ -55,7 +55,11 @@ def read_response(table: Table, column: int) -> Response:
     if np.isnan(values).all():
         raise table.error(None, f"{table.label(column)} holds no number; add the runs' responses")
     pending = np.array([not text for text in texts])
-    for lacking, what in (pending, "is empty"), (np.isnan(values) & ~pending, "marks a failed run"):
+    empty = "is empty"
+    if table.delimiter == " ":  # which has no empty cells, so new runs are added with NaN
+        pending = np.logical_and.accumulate(np.array(texts)[::-1] == "NaN")[::-1]
+        empty = "is NaN at the table's end, and taken as under way"
+    for lacking, what in (pending, empty), (np.isnan(values) & ~pending, "marks a failed run"):
         if lacking.any():
             more = f", as in {lacking.sum() - 1} more" if lacking.sum() > 1 else ""
             table.note(table.rows[lacking.argmax()], f"{table.label(column)} {what}{more}")

@@ -13,6 +13,7 @@ import numpy as np
 
 import evenfill as ef
 from evenfill._args import show
+from evenfill._cli.distributions import REMARKS
 from evenfill._cli.factors import unconditional
 from evenfill._cli.files import Files
 from evenfill._cli.lists import label_finder
@@ -58,6 +59,8 @@ def read_runs(
         more = f", nor are {len(skipped) - 1} more rows" if len(skipped) > 1 else ""
         table.note(skipped[0], f"not a run{more}")
     table = dataclasses.replace(table, rows=runs)
+    if 0 < len(marked := [row for row in runs if row.cells[0].startswith("#")]) < len(runs):
+        table.note(marked[0], "read as a run in spite of its #; to leave it out, delete the row")
     if runs and 0 not in columns:
         _refuse_summary(table)
     return table
@@ -213,6 +216,28 @@ def numeric_columns(table: Table, ignored: Collection[int]) -> list[int]:
     return found
 
 
+def describes_runs(table: Table, column: int) -> bool:
+    """Not so remarks, or a column that only tells the runs apart by a number or a name."""
+    texts = _present(table, column)
+    if names.key(table.names[column]) in ("", *REMARKS) or not texts or numbers_runs(table, column):
+        return False
+    # Further right and out of order, 1 to n is rather an integer factor of a hypercube.
+    counts = len(table.names) > 1 and numerals.counts_rows(texts)
+    if counts and (column == 0 or texts == sorted(texts, key=int)):
+        return False
+    return len(set(texts)) < len(texts) or holds_numbers(table, column)
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    """Whether most of a column's values are numbers, and not labels."""
+    texts = _present(table, column)
+    return 2 * sum(map(numerals.is_number, texts)) > len(texts)
+
+
+def _present(table: Table, column: int) -> list[str]:
+    return [text for text in table.texts(column) if not is_missing(text)]
+
+
 def ignored_columns(table: Table, given: Iterable[str]) -> set[int]:
     """The columns that --ignore names."""
     return set(map(table.require, names.chosen("--ignore", given, table.names)))
@@ -256,7 +281,8 @@ def labels_in(table: Table, column: int) -> list[str]:
 
 def check_addition(files: Files, table: Table, factors: Iterable[str]) -> None:
     """Refuses, before a search, an output that `add_runs` would refuse after it."""
-    filled = [*_identifiers(table, 0), *factor_columns(table, factors).values()]
+    columns = factor_columns(table, factors).values()
+    filled = [*_identifiers(table, 0, min(columns)), *columns]
     files.check_output([table.names[column] for column in filled], table)
 
 
@@ -264,14 +290,16 @@ def add_runs(files: Files, table: Table, runs: ef.Design) -> None:
     """Writes the table and then `runs`."""
     new = runs.to_columns()
     placed = {column: new[name] for name, column in factor_columns(table, new).items()}
-    files.write_extended(table, _identifiers(table, len(runs)) | placed)
+    files.write_extended(table, _identifiers(table, len(runs), min(placed)) | placed)
 
 
-def _identifiers(table: Table, count: int) -> dict[int, Any]:
+def _identifiers(table: Table, count: int, first_factor: int) -> dict[int, Any]:
     """For so many new runs: the next run numbers, and the interface in Dakota's table."""
     new: dict[int, Any] = {}
     for column, name in enumerate(table.names):
-        if numbers_runs(table, column) and (name or table.rows):
+        # After the factors, whole numbers under "NO", "index" or no name may be responses.
+        leads = column < first_factor and bool(name or table.rows)
+        if numbers_runs(table, column) and (leads or numerals.counts_rows(_whole(table, column))):
             new[column] = np.arange(count) + max(map(int, _whole(table, column)), default=0) + 1
         elif name == "interface" and table.names[0] == "%eval_id" and table.rows:
             new[column] = [table.text(table.rows[-1], column)] * count

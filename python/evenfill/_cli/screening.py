@@ -9,9 +9,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import evenfill as ef
 from evenfill._args import show
+from evenfill._cli.lists import surviving_forms
 from evenfill._cli.responses import Response
 from evenfill._cli.runs import factor_values
 from evenfill._screening.result import ranking
@@ -43,14 +45,20 @@ def screened_columns(table: Table, numeric: list[int], others: list[int]) -> lis
         groups.setdefault(row.tobytes(), []).append(k)
 
     def mirrors(column: int) -> bool:
-        texts = table.texts(column)
-        if not table.names[column] or len(set(texts)) != 2 or "" in texts:
+        if not table.names[column] or (first := _two_values(table, column)) is None:
             return False
-        first = np.array(texts) == texts[0]
         pairs = [(rows, groups.get((-coded[rows[0]]).tobytes())) for rows in groups.values()]
         return all(first[a].mean() + first[b].mean() == 1 for a, b in pairs if b)
 
     return sorted({*found, *filter(mirrors, others)})
+
+
+def _two_values(table: Table, column: int) -> NDArray[np.bool_] | None:
+    """Which cells differ from the first, in a column of two values however they are spelled."""
+    texts = table.texts(column)
+    if len(set(texts)) > 2:
+        texts = [str(min(surviving_forms(text))) for text in texts]
+    return np.array(texts) != texts[0] if len(set(texts)) == 2 and "" not in texts else None
 
 
 def _has_three_levels(table: Table, column: int) -> bool:
@@ -71,8 +79,8 @@ def screened_values(table: Table, columns: Mapping[str, int], factors: Mapping[s
             map(numerals.is_number, texts)
         ):
             values.append(factor_values(table, {name: factors[name]})[:, 0])
-        elif not factors and len(set(texts)) == 2:
-            values.append(np.array(texts) != texts[0])
+        elif not factors and (two := _two_values(table, column)) is not None:
+            values.append(two)
         else:
             values.append(table.numbers(column))
     return np.column_stack(values).astype(np.float64)
@@ -141,7 +149,8 @@ def _in_terms_of(
         cause = re.sub("^design", "the table", cause)
         if failed := re.match(r"y\[([0-9]+)\] is nan", cause):
             row = table.rows[int(failed[1])]
-            return table.error(row, f"{show(response.name)} is no number{cause[failed.end() :]}")
+            cause = f"{show(response.name)} is no number{cause[failed.end() :]}"
+            return table.error(row, f"{cause}; --method model does without it")
         cause = show(response.name) + cause[1:] if cause.startswith("y ") else cause
         unpaired = re.search(r"row (\d+) has no mirror", cause)
         if not unpaired:

@@ -11,22 +11,25 @@ import numpy as np
 import evenfill as ef
 from evenfill._args import show
 from evenfill._cli import runs
-from evenfill._cli.distributions import REMARKS
 from evenfill._cli.files import Files
 from evenfill._cli.generate import search_options
 from evenfill._cli.lists import label_finder
-from evenfill._table import names, numerals
 from evenfill._table.table import Table
 
 
 def select(options: argparse.Namespace, files: Files) -> None:
     table = runs.read_some_runs(files, options.candidates, {})
     ignored = runs.ignored_columns(table, options.ignore)
-    found = [k for k in range(len(table.names)) if k not in ignored and _describes_runs(table, k)]
+    found = [
+        k for k in range(len(table.names)) if k not in ignored and runs.describes_runs(table, k)
+    ]
     if not found:
         raise table.error(None, "no column holds numbers, or labels that repeat")
     columns = runs.taken_as_factors(table, found)
-    labels = {name: _labels(table, column) for name, column in columns.items()}
+    labels = {
+        name: [] if runs.holds_numbers(table, column) else runs.labels_in(table, column)
+        for name, column in columns.items()
+    }
     counted = (f"{show(name)} has {len(own)}" for name, own in labels.items() if own)
     if categories := ", ".join(itertools.islice(counted, 8)):
         table.note(None, f"labels count as categories, of which {categories}")
@@ -40,30 +43,6 @@ def select(options: argparse.Namespace, files: Files) -> None:
     with runs.rows_named(table):
         rows = ef.select(candidates, options.n, existing=existing, **search_options(options))
     files.write_rows(table, [table.rows[row] for row in sorted(rows.tolist())])
-
-
-def _describes_runs(table: Table, column: int) -> bool:
-    """Not so remarks, or a column that only tells the runs apart by a number or a name."""
-    texts = [text for text in table.texts(column) if not runs.is_missing(text)]
-    if (
-        names.key(table.names[column]) in ("", *REMARKS)
-        or not texts
-        or runs.numbers_runs(table, column)
-    ):
-        return False
-    if column == 0 and len(table.names) > 1 and numerals.counts_rows(texts):
-        return False
-    return len(set(texts)) < len(texts) or _are_numbers(texts)
-
-
-def _labels(table: Table, column: int) -> list[str]:
-    """The categories of a column; none if it holds mostly numbers."""
-    texts = [text for text in table.texts(column) if not runs.is_missing(text)]
-    return [] if _are_numbers(texts) else runs.labels_in(table, column)
-
-
-def _are_numbers(texts: list[str]) -> bool:
-    return 2 * sum(map(numerals.is_number, texts)) > len(texts)
 
 
 def _column(table: Table, column: int, labels: list[str]) -> Any:

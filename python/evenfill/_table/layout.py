@@ -16,6 +16,8 @@ from evenfill._table.style import DELIMITERS
 
 _SAMPLE_ROWS = 100
 _SAMPLE_CELLS = 60_000
+_NO_NUMBER = ("NA", "NaN", "nan", "#N/A")
+"""These stand where numbers do, and name no column."""
 
 
 class Layout(NamedTuple):
@@ -51,6 +53,8 @@ def without_comment_marks(source: Source, delimiter: str) -> Iterator[Record]:
     records = source.records(delimiter)
     if delimiter == " " and b"\t" not in source.data:  # between tabs, it may be a cell's text
         records = map(_before_comment, records)
+        if header := _aligned_header(source):
+            records = (header if row.number == header.number else row for row in records)
     comment = None
     for record in records:
         if not record.cells[0].startswith("#"):
@@ -64,6 +68,23 @@ def without_comment_marks(source: Source, delimiter: str) -> Iterator[Record]:
         comment = record
     if comment:
         yield comment
+
+
+def _aligned_header(source: Source) -> Record | None:
+    """A first row whose names end where the cells under them do, as pandas' `to_string` writes.
+
+    Only that tells a name with a space from two names, with the row labels under the first.
+    """
+    top = list(itertools.islice(source.rows(" "), 2))
+    if len(top) < 2 or not any(map(is_number, top[1][0].cells)):
+        return None
+    (header, above), (_, below) = top
+    ends = [cell.end() for cell in re.finditer(r"\S+", below)]
+    cells = [above[start:end] for start, end in itertools.pairwise([0, *ends])]
+    fits = all(cell[:1] == " " != cell[-1:] for cell in cells[1:])
+    if not fits or len(above) != len(below) or re.search('["#,;|]', above) or len(cells) < 2:
+        return None
+    return Record(header.number, [cell.strip() for cell in cells])
 
 
 def _before_comment(record: Record) -> Record:
@@ -154,7 +175,7 @@ def _layout(source: Source, delimiter: str, expected: Set[str]) -> Layout:
     header, body = rows[index], rows[index + 1 :]
     if has_row_labels(source, delimiter, records[index], records[index + 1 :]):
         header = header._replace(width=header.width + 1)
-    if delimiter == " " and not any(row.width == header.width for row in body):
+    if labels and header.expected < 2 and not any(row.width == header.width for row in body):
         return Layout((0, 0.0, 0), delimiter, header.number)  # words of a name or of a title
     if header.width == 1 and "," in records[index].cells[0]:
         return Layout((header.expected, 0.0, 1), delimiter, header.number)  # 1,2 is two cells
@@ -181,7 +202,7 @@ def sample(source: Source, delimiter: str) -> list[Record]:
 
 def _measure(record: Record, expected: Set[str]) -> _Row:
     filled = [cell for cell in map(str.strip, record.cells[:_SAMPLE_CELLS]) if cell]
-    numbers = sum(map(is_number, filled))
+    numbers = sum(cell in _NO_NUMBER or is_number(cell) for cell in filled)
     found = len(expected & column_keys(filled)) if expected else 0
     texts = len(filled) - numbers
     return _Row(record.number, found, texts, numbers, filled_width(record.cells), len(record.cells))

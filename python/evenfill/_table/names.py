@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from evenfill._args import show
@@ -37,12 +38,15 @@ def listing(names: Iterable[str], most: int = 8) -> str:
 
 def chosen(option: str, given: Iterable[str], known: Collection[str]) -> list[str]:
     """The `known` names that an option lists, with commas between them or one at a time."""
-    spellings = {key(name): name for name in known if name}
+    spellings = defaultdict(list)
+    for name in filter(None, known):
+        spellings[key(name)].append(name)
     found = []
     for entry in given:
         for part in [entry] if key(entry) in spellings else entry.split(","):
-            name = part.strip() if part.strip() in known else spellings.get(key(part))
-            if not name:
-                raise ValueError(f"{option} has {show(part)}; choose from {listing(known)}")
-            found.append(name)
+            alike = spellings.get(key(part), [])
+            if part.strip() not in alike and len(set(alike)) != 1:
+                choices = listing(alike or known)
+                raise ValueError(f"{option} has {show(part)}; choose from {choices}")
+            found.append(part.strip() if part.strip() in alike else alike[0])
     return found

@@ -25,8 +25,9 @@ _BLOCK = 50_000
 """Cells turned into text at a time, which bounds the memory that writing takes."""
 
 _OTHER_FORMATS = re.compile(
-    r"\.(xls[xmb]?|ods|numbers|docx?|pdf|png|svg|json|jsonl|xml|html?|ya?ml|toml|parquet|feather"
-    r"|arrow|np[yz]|mat|h5|hdf5?|nc|pkl|pickle|rds|rdata|sav|dta|jmp|db|sqlite|zip|gz|bz2|xz|zst)$",
+    r"\.(xl[st][xmb]?|ods|numbers|docx?|pdf|png|svg|eps|jpe?g|tiff?|webp|jsonl?|xml|html?|ya?ml"
+    r"|toml|parquet|feather|arrow|np[yz]|mat|h5|hdf5?|nc|pkl|pickle|rds|rdata|sav|dta|jmp|db"
+    r"|sqlite|zip|gz|bz2|xz|zst)$",
     re.IGNORECASE,
 )
 
