@@ -90,6 +90,7 @@ def test_a_factor_table_from_a_spreadsheet_gives_the_same_design(evenfill, save)
         ("x,y\n1,2\n", "row 1: a factor table has the columns"),
         ("name,low,high\na,1,2\n\na,1,2\n", "row 4: 'a' is in row 2 too"),
         ("name,low,high\na,1,2\nb,1,3\nTotal,2,5\n", "row 4: 'Total' looks like a sum"),
+        ("name,low,high,values,step\na,1,9\nb,,,A|B\nTotal,1,9,,3\n", "row 4: 'Total' looks"),
         ("name,low,high\n,1,2\n", "row 2: the factor has no name"),
         ("name,low,high\na,2,1\n", "row 2: 'a': low is 2.0, above high"),
         ("name,low,high\na,1\n", "row 2: 'a' is uniform, which needs high"),

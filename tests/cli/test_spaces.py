@@ -203,6 +203,8 @@ def test_constraints_that_contradict_each_other_are_quoted(evenfill):
         "name;c;A\nC;1\na;0,7;1\n",
         "c,,a,remark\n0.7,a,1,sure\n1,c,0.7,\n",
         ",a,c\na,1,NA\nc,0.7,1\n",
+        "x;y;r\na;c;0,7\na;b;0,0\n",
+        "x\ty\tr\na\tc\t0,7\na\tb\t0,0\n",
         "r,p,x,y\n0.7,0.01,a,c\n",
         "a c\n1 0.7\n0.7 1\n",
         "factor1,factor2,correlation\nc,a,0.7\n",
@@ -224,6 +226,7 @@ def test_correlations_are_read_by_name(evenfill, text):
         ("x,y,r\na,b,0.1\na,z,0.5\n", "row 3: the table has 'z'"),
         ("a,b,0.5\nb,c,0.5\n", "row 1: this is no header"),
         ("x,y,r\na,b,NaN\nb,c,0.5\n", "row 2: 'r' is 'NaN', not a number"),
+        ("x,y,correlation\na,b,\nb,c,0.5\n", "row 2: 'correlation' is empty"),
         ("x,y,r\na,b,0.9\nb,c,0.9\na,c,-0.9\n", "correlation"),
     ],
 )
@@ -253,3 +256,8 @@ def test_select_writes_well_spread_rows_as_they_were(evenfill):
     assert len(new) == 4
     assert min(cdist(new, matrix(old, "ab")).min(), pdist(new).min()) > 0.2
     assert "no column is named 'kind'" in evenfill("select c.csv -n 4 --existing d.csv").refusal
+
+
+def test_a_candidate_without_a_number_is_pointed_out(evenfill):
+    outcome = evenfill("select c.csv -n 2", c="a,b\n0.1,5\n,7\n0.9,6\n")
+    assert "c.csv, row 3: 'a' has no number" in outcome.err

@@ -7,7 +7,6 @@ from typing import TypeAlias
 
 from evenfill._args import show
 from evenfill._cli.files import Files
-from evenfill._cli.runs import is_missing
 from evenfill._table import names, numerals
 from evenfill._table.source import Record
 from evenfill._table.table import Table
@@ -24,7 +23,8 @@ def read_correlation(
     files: Files, path: str, factors: Collection[str]
 ) -> dict[tuple[str, str], float]:
     """The correlation of each pair that the file gives."""
-    table = files.read(path)  # the factors' names stand in every row, so they show no header
+    # The factors' names stand in every row, so they show no header.
+    table = files.read(path, ["correlation"])
     keys = set(map(names.key, factors))
 
     def mostly(column: int, test: Callable[[str], bool]) -> bool:
@@ -89,5 +89,5 @@ def _matrix(table: Table, labels: list[int], columns: list[int]) -> Iterator[_En
         owners = table.texts(0)
     for row, owner in zip(table.rows, owners, strict=True):
         for column in columns:
-            if not is_missing(table.text(row, column)):
+            if not names.is_missing(table.text(row, column)):
                 yield row, column, (owner, table.names[column])

@@ -20,7 +20,6 @@ from evenfill._table.table import Table
 
 _SPELLINGS = {name for column, others in COLUMNS.items() for name in (column, *others)}
 _NAME = ("name", *COLUMNS["name"])
-_NOTHING = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "none", "null")
 _PARAMETERS = ("mean", "sd", "mu", "sigma", "shape", "scale", "mode")
 _WITHOUT_UNIT = ("shape", "weights", "rate", "alpha", "beta")
 _TURN_ROUND = (
@@ -47,7 +46,7 @@ class FactorTable:
         return {
             column: position
             for column, position in self.columns.items()
-            if self.text(row, column).lower() not in _NOTHING and column != "name"
+            if not names.is_missing(self.text(row, column)) and column != "name"
         }
 
     def text(self, row: Record, column: str) -> str:

@@ -76,17 +76,22 @@ def read_factors(files: Files, path: str) -> Factors:
             table.note(row, f"{show(name)} is read as a factor; to leave it out, delete the row")
         factors.rows[name] = row
         factors.by_name[name] = _factor(found, row, name)
-    _refuse_total(factors)
+    _refuse_total(found, factors)
     _add_conditions(found, factors)
     return factors
 
 
-def _refuse_total(factors: Factors) -> None:
+def _refuse_total(found: FactorTable, factors: Factors) -> None:
     """A factor may well be called "total", but hardly with the sum of the others' bounds."""
-    *others, last = factors.by_name
-    if len(others) > 1 and names.key(last).rstrip(":") in ("total", "totals", "grandtotal", "sum"):
-        highs = [support(factor)[1] for factor in factors.by_name.values()]
-        if math.isfinite(highs[-1]) and math.isclose(highs[-1], sum(highs[:-1]), rel_tol=1e-3):
+    *others, last = factors.rows
+    is_total = names.key(last).rstrip(":") in ("total", "totals", "grandtotal", "sum")
+    if len(others) > 1 and is_total and "high" in found.columns:
+        highs = {
+            name: found.table.number(row, found.columns["high"], text)
+            for name, row in factors.rows.items()
+            if numerals.is_number(text := found.text(row, "high"))
+        }
+        if math.isclose(highs.pop(last, math.nan), sum(highs.values()), rel_tol=1e-3):
             raise factors.error(last, "looks like a sum and not a factor; delete or rename it")
 
 

@@ -28,7 +28,6 @@ from evenfill._types import Floats
 
 _RUN_NUMBER = re.compile(r"|%?evalid|run(id|no|number)?|id|index|no|case|trial|unnamed:0")
 _ROW = re.compile(r" in row ([0-9]+)")
-_MISSING = ("", "na", "nan", "n/a", "#n/a", "<na>", "none", "null", "-")
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "median", "min", "max"}
 
 
@@ -136,7 +135,7 @@ def factor_values(table: Table, factors: Mapping[str, Any], *, outside: bool = F
         factor = unconditional(factors[name])
         labels = set(map(str, factor.values)) if isinstance(factor, ef.Categorical) else set()
         active = [
-            factor is factors[name] or not is_missing(text) or text in labels
+            factor is factors[name] or not names.is_missing(text) or text in labels
             for text in table.texts(column)
         ]
         rows = [row for row, is_active in zip(table.rows, active, strict=True) if is_active]
@@ -145,11 +144,6 @@ def factor_values(table: Table, factors: Mapping[str, Any], *, outside: bool = F
         else:
             values[active, k] = _unrounded(table, rows, column, factor, outside=outside)
     return values
-
-
-def is_missing(text: str) -> bool:
-    """Whether a cell is empty, or says so as R, pandas or a spreadsheet would."""
-    return text.lower() in _MISSING
 
 
 def _indices(table: Table, rows: list[Record], column: int, factor: ef.Categorical) -> list[int]:
@@ -235,7 +229,7 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 
 def _present(table: Table, column: int) -> list[str]:
-    return [text for text in table.texts(column) if not is_missing(text)]
+    return [text for text in table.texts(column) if not names.is_missing(text)]
 
 
 def ignored_columns(table: Table, given: Iterable[str]) -> set[int]:

@@ -72,7 +72,7 @@ def _has_three_levels(table: Table, column: int) -> bool:
 
 def screened_values(table: Table, columns: Mapping[str, int], factors: Mapping[str, Any]) -> Floats:
     """The runs as numbers, with a category as its index."""
-    values = []
+    values: list[NDArray[Any]] = []
     for name, column in columns.items():
         texts = table.texts(column)
         if isinstance(factors.get(name), ef.Categorical) and not all(

@@ -14,6 +14,7 @@ from evenfill._cli import runs
 from evenfill._cli.files import Files
 from evenfill._cli.generate import search_options
 from evenfill._cli.lists import label_finder
+from evenfill._table import names
 from evenfill._table.table import Table
 
 
@@ -52,6 +53,10 @@ def _column(table: Table, column: int, labels: list[str]) -> Any:
         known = [text or None if (k := find(text)) is None else labels[k] for text in texts]
         return np.array(known, dtype=object)
     cells = zip(table.rows, texts, strict=True)
-    return np.array(
-        [np.nan if runs.is_missing(t) else table.number(r, column, t) for r, t in cells]
+    values = np.array(
+        [np.nan if names.is_missing(t) else table.number(r, column) for r, t in cells]
     )
+    for row in np.flatnonzero(np.isnan(values))[:1]:
+        cause = f"{table.label(column)} has no number, so it counts as not applying"
+        table.note(table.rows[row], cause)
+    return values

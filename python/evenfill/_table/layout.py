@@ -179,6 +179,13 @@ def _layout(source: Source, delimiter: str, expected: Set[str]) -> Layout:
         return Layout((0, 0.0, 0), delimiter, header.number)  # words of a name or of a title
     if header.width == 1 and "," in records[index].cells[0]:
         return Layout((header.expected, 0.0, 1), delimiter, header.number)  # 1,2 is two cells
+    above, own = ("".join(records[k].cells) for k in (max(index - 1, 0), index))
+    if (
+        index
+        and delimiter == ","
+        and any(above.count(mark) == own.count(mark) > 0 for mark in ";\t|")
+    ):
+        return Layout((header.expected, 0.0, 0), delimiter, header.number)  # decimal commas
     numbers = sum(row.numbers for row in body if row.filled_width <= header.width)
     share = numbers / max(1, len(body) * header.width)
     width = 0 if delimiter == " " else header.width

@@ -10,12 +10,18 @@ from collections.abc import Collection, Iterable
 from evenfill._args import show
 from evenfill._table.style import unescape
 
+_MISSING = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "<na>", "nan", "none", "null")
 _IGNORED = re.compile("^['#]+|[\\s_\u200b\u200e\u200f\ufeff]+|(?<=[^\\W\\d])-(?=[^\\W\\d])")
 
 
 def text(cell: str) -> str:
     """The text in a cell, without padding or the apostrophe that escapes a formula."""
     return unescape(cell.strip())
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell is empty, or says so as R, pandas or a spreadsheet would."""
+    return text.lower() in _MISSING
 
 
 def key(name: str) -> str:
