@@ -23,7 +23,8 @@ def read_correlation(
     files: Files, path: str, factors: Collection[str]
 ) -> dict[tuple[str, str], float]:
     """The correlation of each pair that the file gives."""
-    table = files.read(path)  # the factors' names stand in every row, so they show no header
+    # The factors' names stand in every row, so they show no header.
+    table = files.read(path, ["correlation"])
     keys = set(map(names.key, factors))
 
     def mostly(column: int, test: Callable[[str], bool]) -> bool:
@@ -71,6 +72,8 @@ def _pairs(table: Table, labels: list[int], numeric: list[int]) -> Iterator[_Ent
         found = [k for k in found if names.key(table.names[k]) in _COEFFICIENT]
     if len(found) != 1:
         raise table.error(table.header, "name one column of numbers 'correlation'")
+    if names.key(table.names[found[0]]) not in _COEFFICIENT:
+        table.note(None, f"{table.label(found[0])} is read as Spearman's correlation")
     for row in table.rows:
         yield row, found[0], (table.text(row, labels[0]), table.text(row, labels[1]))
 
@@ -86,5 +89,5 @@ def _matrix(table: Table, labels: list[int], columns: list[int]) -> Iterator[_En
         owners = table.texts(0)
     for row, owner in zip(table.rows, owners, strict=True):
         for column in columns:
-            if table.text(row, column) not in ("", "-"):
+            if not names.is_missing(table.text(row, column)):
                 yield row, column, (owner, table.names[column])
