@@ -12,6 +12,10 @@ import numpy as np
 from evenfill import _args
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
+from evenfill._factors.one_of import OneOf
+from evenfill._factors.quantile import QuantileFactor
+from evenfill._space.constraints import origin
+from evenfill._space.linear import AtMost, Rows
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
@@ -86,7 +90,7 @@ class Design:
         }
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "space": self.space if self.space and self.space._portable else None}
+        return {**vars(self), "space": self.space if self.space and _portable(self.space) else None}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Design:
         twin = object.__new__(Design)
@@ -203,3 +207,17 @@ class Design:
         from evenfill._table import write_table
 
         write_table(path, self.to_columns() if self._optional else self._columns, bom=bom)
+
+
+def _portable(space: Space) -> bool:
+    """Whether the space is made of this package's classes alone, so a pickle loads anywhere."""
+
+    def own(factor: Factor) -> bool:
+        if isinstance(factor, Conditional):
+            return own(factor.factor)
+        if isinstance(factor, OneOf):
+            return all(map(own, factor.options))
+        return not isinstance(factor, QuantileFactor)
+
+    declared = all(isinstance(origin(c), Rows | AtMost) for c in space._constraints)
+    return declared and all(map(own, space._factors.values()))

@@ -17,7 +17,6 @@ def _ends(name: str, factor: Factor) -> Floats:
     if not factor._ordered and not _has_two_labels(factor):
         raise ValueError(
             f"factor {name!r} is categorical with other than two labels, so it has no coded units; "
-            ""
             "leave it out with subspace(), or use design()"
         )
     bounds = np.array(factor._bounds)

@@ -12,6 +12,7 @@ from evenfill._model.kernel import Layout
 from evenfill._samplers import sobol
 from evenfill._space.conditions import inactive
 from evenfill._space.reading import check_values, read_runs, taken
+from evenfill._space.sampling import feasible_points
 from evenfill._space.space import Space
 from evenfill._types import Floats
 
@@ -97,7 +98,7 @@ class Domain:
         """
         space = self.space
         if space.constraints:
-            return space._draw(needed, size, generator)
+            return feasible_points(space, needed, size, generator)
         unit = sobol(size, len(space), rng=generator)
         if space._copula is not None:
             space._copula.couple(unit)

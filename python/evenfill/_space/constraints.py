@@ -1,4 +1,4 @@
-"""Constraints: their checks, their evaluation on whole columns, and rejection sampling."""
+"""Constraints: their checks, and their evaluation on whole columns."""
 
 from __future__ import annotations
 

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from evenfill import _args
+from evenfill._factors.conditional import Conditional
+from evenfill._factors.factor import Factor
 from evenfill._types import Floats, Ints
 
 MAX_CORRELATED = 1000
@@ -162,3 +164,21 @@ class Copula:
         scores = np.zeros(unit.shape[::-1])
         scores[self.linked] = ndtri(np.maximum(unit.T[self.linked], 2**-54))
         unit[:, self.linked] = ndtr(self.mix(scores)[self.linked]).T
+
+
+def as_copula(correlation: Any, factors: Mapping[str, Factor]) -> Copula | None:
+    """The checked correlations of a space, if it has any."""
+    if correlation is None:
+        return None
+    target = spearman_matrix("correlation", correlation, tuple(factors))
+    for (name, factor), row in zip(factors.items(), target, strict=True):
+        if not factor._ordered and np.count_nonzero(row) > 1:
+            raise ValueError(
+                f"correlation involves {name!r}, whose categories have no order; "
+                "leave it out, or make it Discrete"
+            )
+        if isinstance(factor, Conditional) and np.count_nonzero(row) > 1:
+            raise ValueError(
+                f"correlation involves {name!r}, which only some runs have; leave it out"
+            )
+    return Copula(target) if np.count_nonzero(target) > len(target) else None

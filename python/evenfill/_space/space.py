@@ -4,42 +4,37 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenfill import _args
-from evenfill._blocks import blocks
 from evenfill._factors import coding
-from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
-from evenfill._factors.one_of import OneOf
-from evenfill._factors.quantile import QuantileFactor, as_factor
+from evenfill._factors.quantile import QuantileFactor
+from evenfill._space import parts
 from evenfill._space.conditions import Conditions, as_conditions, blank, inactive
 from evenfill._space.constraints import (
     Columns,
-    Held,
     as_constraints,
     at_most,
-    linear_rows,
     origin,
     satisfied,
 )
-from evenfill._space.correlation import Copula, spearman_matrix
-from evenfill._space.labels import bounds_by_name, in_order
-from evenfill._space.linear import AtMost, Linear, Ordered, Rows
+from evenfill._space.correlation import as_copula
+from evenfill._space.factors import as_factors
+from evenfill._space.labels import in_order
+from evenfill._space.linear import AtMost, Linear, Ordered
 from evenfill._space.reading import (
     check_values,
     check_width,
-    named_columns,
     read_runs,
     taken,
     with_labels_of,
 )
-from evenfill._space.region import partition
-from evenfill._space.region.rejection import TooSmallError, by_rejection
+from evenfill._space.sampling import feasible_points
 from evenfill._space.scaling import unit_points
 from evenfill._types import Floats, Seed
 
@@ -60,7 +55,7 @@ class Space:
     factors : mapping or array_like
         From each name to a distribution: one of evenfill's, ``(low, high)`` for a uniform one, a
         number for a constant, or anything with ``ppf`` or ``icdf``. A (d, 2) array of bounds gives
-        uniform factors named ``x0``, ``x1`` and so on; a data frame of bounds gives its own names.
+        uniform factors named ``x0``, ``x1`` and so on; a data frame may have a column per factor.
     correlation : mapping or array_like, optional
         Spearman correlations, as ``{(name, name): r}`` or a (d, d) matrix. A pair left out is 0.
     constraints : list, optional
@@ -86,24 +81,10 @@ class Space:
         correlation: Mapping[tuple[str, str], float] | ArrayLike | None = None,
         constraints: Any = None,
     ) -> None:
-        self._factors = _checked_factors(factors)
+        self._factors = as_factors(factors)
         self._conditions = as_conditions(self._factors)
         self._constraints = as_constraints(constraints, self._factors)
-        self._copula: Copula | None = None
-        if correlation is not None:
-            target = spearman_matrix("correlation", correlation, self.names)
-            for (name, factor), row in zip(self._factors.items(), target, strict=True):
-                if not factor._ordered and np.count_nonzero(row) > 1:
-                    raise ValueError(
-                        f"correlation involves {name!r}, whose categories have no order; "
-                        "leave it out, or make it Discrete"
-                    )
-                if isinstance(factor, Conditional) and np.count_nonzero(row) > 1:
-                    raise ValueError(
-                        f"correlation involves {name!r}, which only some runs have; leave it out"
-                    )
-            if np.count_nonzero(target) > len(target):
-                self._copula = Copula(target)
+        self._copula = as_copula(correlation, self._factors)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -203,7 +184,7 @@ class Space:
         region that functions make too small to find is a ValueError that gives the share found.
         """
         rows, _ = _args.shape(n, len(self))
-        return self._values(self._draw(rows, rows, _args.generator(rng)))
+        return self._values(feasible_points(self, rows, rows, _args.generator(rng)))
 
     def subspace(self, factors: Iterable[str | int]) -> Space:
         """The space of some factors, by name or position and in the order given.
@@ -217,45 +198,7 @@ class Space:
         >>> ef.Space([[0, 1], [0, 2], [0, 3]]).subspace([2, 0]).names
         ('x2', 'x0')
         """
-        chosen = self._choose(factors)
-        typical = np.array([[factor._typical() for factor in self._factors.values()]])
-        blank(self._conditions, self._factors, typical)
-        held = {
-            name: factor._column(typical[:, k])
-            for k, (name, factor) in enumerate(self._factors.items())
-            if name not in chosen
-        }
-        self._hold_conditions(chosen, typical[0])
-        where = self._positions(chosen)
-        return Space(
-            chosen,
-            correlation=None if self._copula is None else self.correlation[np.ix_(where, where)],
-            constraints=[Held(constraint, self.names, held) for constraint in self._constraints],
-        )
-
-    def _hold_conditions(self, chosen: dict[str, Factor], typical: Floats) -> None:
-        """Drop from the `chosen` factors the conditions on factors that are held."""
-        names, idle = self.names, inactive(self._conditions, self._factors, typical[None])[0]
-        for k, parents in self._conditions.items():
-            name, factor = names[k], self._factors[names[k]]
-            assert isinstance(factor, Conditional)
-            when = {parent: values for parent, values in factor.when.items() if parent in chosen}
-            if name not in chosen:
-                if when and self._constraints:
-                    raise ValueError(
-                        f"factors has {next(iter(when))!r} but not {name!r}, which it switches on "
-                        "and off under the constraints; choose both"
-                    )
-                continue
-            for parent, allowed in parents.items():
-                if names[parent] not in chosen and (idle[parent] or typical[parent] not in allowed):
-                    raise ValueError(
-                        f"factors has {name!r}, which is inactive where {names[parent]!r} is "
-                        "held; choose both"
-                    )
-            chosen[name] = factor.factor
-            if when:
-                chosen[name] = Conditional(factor.factor, when=when, otherwise=factor.otherwise)
+        return Space(**parts.subspace(self, factors))
 
     def complete(self, runs: Any, factors: Space | Iterable[str | int] | None = None) -> Design:
         """Runs of some factors, with every other factor added at its median.
@@ -278,62 +221,10 @@ class Space:
         """
         from evenfill._design import Design
 
-        if factors is None:
-            columns = named_columns("runs", runs)
-            if columns is None and np.shape(runs)[1:] != (len(self),):
-                raise ValueError(
-                    "runs has no column names; say which factors it holds, "
-                    "as in space.complete(runs, subspace)"
-                )
-            factors = [name for name in self.names if columns is None or name in columns]
-            if not factors:
-                raise ValueError(f"runs has no column from {_args.show(list(self.names))}")
-        given = self._choose(factors.names if isinstance(factors, Space) else factors)
-        part = read_runs("runs", runs, given)
-        _args.shape(len(part), len(self))
-        values = np.tile([factor._typical() for factor in self._factors.values()], (len(part), 1))
-        values[:, self._positions(given)] = part
-        # What was given for an inactive factor stays.
-        blanked = blank(self._conditions, self._factors, values.copy())
-        kept = np.isin(self.names, list(given)) & ~np.isnan(values)
-        values = np.where(kept, values, blanked)
+        values = parts.completed(
+            self, runs, factors.names if isinstance(factors, Space) else factors
+        )
         return Design(self._factors, *self._read("runs", values), None, self)
-
-    @property
-    def _portable(self) -> bool:
-        """Whether the space is made of this package's classes alone, so a pickle loads anywhere."""
-
-        def own(factor: Factor) -> bool:
-            if isinstance(factor, Conditional):
-                return own(factor.factor)
-            if isinstance(factor, OneOf):
-                return all(map(own, factor.options))
-            return not isinstance(factor, QuantileFactor)
-
-        declared = all(isinstance(origin(c), Rows | AtMost) for c in self._constraints)
-        return declared and all(map(own, self._factors.values()))
-
-    def _positions(self, names: Iterable[str]) -> list[int]:
-        index = {name: k for k, name in enumerate(self._factors)}
-        return [index[name] for name in names]
-
-    def _choose(self, factors: Any) -> dict[str, Factor]:
-        if isinstance(factors, str) or not isinstance(factors, Iterable):
-            factors = [factors]
-        names, chosen = self.names, {}
-        for key in factors:
-            if not isinstance(key, str):
-                key = names[_args.count("a factor", key, low=-len(names), high=len(names) - 1)]
-            if key not in self._factors:
-                raise ValueError(f"factors has {key!r}; choose from {_args.show(list(names))}")
-            if key in chosen:
-                raise ValueError(f"factors has {key!r} twice; list each once")
-            chosen[str(key)] = self._factors[key]
-        if not chosen:
-            raise ValueError("factors is empty; choose at least one")
-        if isinstance(factors, Set):
-            return {name: chosen[name] for name in names if name in chosen}
-        return chosen
 
     def _by_column(self, array: Floats, change: Callable[[str, Factor, Floats], Floats]) -> Floats:
         changed = np.empty(array.shape)
@@ -402,55 +293,3 @@ class Space:
         """
         own = any(isinstance(origin(c), Linear | Ordered | AtMost) for c in self._constraints)
         return not own and not self._conditions
-
-    def _draw(self, needed: int, wanted: int, generator: np.random.Generator) -> Floats:
-        """From `needed` to `wanted` feasible random points of the unit cube."""
-
-        def draw(size: int) -> Floats:
-            unit = generator.random((size, len(self)))
-            if self._copula is not None:
-                self._copula.couple(unit)
-            return unit
-
-        if not self._constraints:
-            unit = np.empty((wanted, len(self)))
-            for rows in blocks(wanted, len(self), 2**20):
-                unit[rows] = draw(rows.stop - rows.start)
-            return unit
-        sums = [row for c in self._constraints for row in linear_rows(c, self.names) or ()]
-        flat = any(
-            row.low == row.high and not all(self._factors[k]._has_cells for k in row.coefficients)
-            for row in sums
-        )
-        if self._is_plain and not flat:
-            # These spaces keep the stream that rejection has always given them.
-            try:
-                return by_rejection(draw, self._feasible, len(self), needed, wanted)
-            except TooSmallError:
-                if not sums:
-                    raise
-        return partition.draw(self, wanted, generator)
-
-
-def _checked_factors(given: Any) -> dict[str, Factor]:
-    if isinstance(given, str | Set) or not hasattr(given, "__len__"):
-        raise TypeError(
-            "factors must be a dict from name to distribution, or a (d, 2) array of bounds, "
-            f"not {_args.show(given)}"
-        )
-    if not isinstance(given, Mapping) and (hasattr(given, "columns") or hasattr(given, "keys")):
-        given = bounds_by_name(given)
-    if not 1 <= len(given) <= _args.MAX_DIMENSIONS:
-        raise ValueError(f"factors has {len(given):,} entries; give 1 to {_args.MAX_DIMENSIONS:,}")
-    if not isinstance(given, Mapping):
-        rows = given if isinstance(given, list | tuple) else _args.floats("factors", given)
-        if any(np.isscalar(row) for row in rows):
-            raise ValueError(
-                f"factors must have a row (low, high) per factor, not {_args.show(given)}; "
-                "for one factor, write [(low, high)]"
-            )
-        given = {f"x{k}": row for k, row in enumerate(rows)}
-    for name in given:
-        if not isinstance(name, str) or not name:
-            raise TypeError(f"a factor's name must be text, and not empty, not {_args.show(name)}")
-    return {str(name): as_factor(name, factor) for name, factor in given.items()}

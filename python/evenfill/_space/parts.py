@@ -1,0 +1,110 @@
+"""Some factors of a space, with the others held at their typical values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Set
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from evenfill import _args
+from evenfill._factors.conditional import Conditional
+from evenfill._factors.factor import Factor
+from evenfill._space.conditions import blank, inactive
+from evenfill._space.constraints import Held
+from evenfill._space.reading import named_columns, read_runs
+from evenfill._types import Floats
+
+if TYPE_CHECKING:
+    from evenfill._space.space import Space
+
+
+def subspace(space: Space, factors: Iterable[str | int]) -> dict[str, Any]:
+    """The arguments that make the `Space` of these factors."""
+    chosen = _choose(space, factors)
+    typical = np.array([[factor._typical() for factor in space._factors.values()]])
+    blank(space._conditions, space._factors, typical)
+    held = {
+        name: factor._column(typical[:, k])
+        for k, (name, factor) in enumerate(space._factors.items())
+        if name not in chosen
+    }
+    _hold_conditions(space, chosen, typical[0])
+    where = _positions(space, chosen)
+    return {
+        "factors": chosen,
+        "correlation": None if space._copula is None else space.correlation[np.ix_(where, where)],
+        "constraints": [Held(constraint, space.names, held) for constraint in space._constraints],
+    }
+
+
+def _hold_conditions(space: Space, chosen: dict[str, Factor], typical: Floats) -> None:
+    """Drop from the `chosen` factors the conditions on factors that are held."""
+    names, idle = space.names, inactive(space._conditions, space._factors, typical[None])[0]
+    for k, parents in space._conditions.items():
+        name, factor = names[k], space._factors[names[k]]
+        assert isinstance(factor, Conditional)
+        when = {parent: values for parent, values in factor.when.items() if parent in chosen}
+        if name not in chosen:
+            if when and space._constraints:
+                raise ValueError(
+                    f"factors has {next(iter(when))!r} but not {name!r}, which it switches on "
+                    "and off under the constraints; choose both"
+                )
+            continue
+        for parent, allowed in parents.items():
+            if names[parent] not in chosen and (idle[parent] or typical[parent] not in allowed):
+                raise ValueError(
+                    f"factors has {name!r}, which is inactive where {names[parent]!r} is "
+                    "held; choose both"
+                )
+        chosen[name] = factor.factor
+        if when:
+            chosen[name] = Conditional(factor.factor, when=when, otherwise=factor.otherwise)
+
+
+def completed(space: Space, runs: Any, factors: Iterable[str | int] | None) -> Floats:
+    """The values of all factors, from runs of some."""
+    if factors is None:
+        columns = named_columns("runs", runs)
+        if columns is None and np.shape(runs)[1:] != (len(space),):
+            raise ValueError(
+                "runs has no column names; say which factors it holds, "
+                "as in space.complete(runs, subspace)"
+            )
+        factors = [name for name in space.names if columns is None or name in columns]
+        if not factors:
+            raise ValueError(f"runs has no column from {_args.show(list(space.names))}")
+    given = _choose(space, factors)
+    part = read_runs("runs", runs, given)
+    _args.shape(len(part), len(space))
+    values = np.tile([factor._typical() for factor in space._factors.values()], (len(part), 1))
+    values[:, _positions(space, given)] = part
+    # What was given for an inactive factor stays.
+    blanked = blank(space._conditions, space._factors, values.copy())
+    kept = np.isin(space.names, list(given)) & ~np.isnan(values)
+    return np.where(kept, values, blanked)
+
+
+def _positions(space: Space, names: Iterable[str]) -> list[int]:
+    index = {name: k for k, name in enumerate(space._factors)}
+    return [index[name] for name in names]
+
+
+def _choose(space: Space, factors: Any) -> dict[str, Factor]:
+    if isinstance(factors, str) or not isinstance(factors, Iterable):
+        factors = [factors]
+    names, chosen = space.names, {}
+    for key in factors:
+        if not isinstance(key, str):
+            key = names[_args.count("a factor", key, low=-len(names), high=len(names) - 1)]
+        if key not in space._factors:
+            raise ValueError(f"factors has {key!r}; choose from {_args.show(list(names))}")
+        if key in chosen:
+            raise ValueError(f"factors has {key!r} twice; list each once")
+        chosen[str(key)] = space._factors[key]
+    if not chosen:
+        raise ValueError("factors is empty; choose at least one")
+    if isinstance(factors, Set):
+        return {name: chosen[name] for name in names if name in chosen}
+    return chosen
