@@ -66,4 +66,4 @@ LOCAL = [
 ]
 
 FURTHER_LOCAL = [of(hill_on_a_slope, 3), of(ring, 2), of(onset, 4), of(chirp, 2), of(jump, 3)]
-"""Responses on which neither `suggest` nor the intervals are tuned."""
+"""Responses on which no constant of `suggest` or of the intervals is tuned."""

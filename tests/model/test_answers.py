@@ -103,3 +103,22 @@ def test_probabilities_out_of_reach_are_refused():
         model.quantile(95)
     with pytest.raises(ValueError, match="confidence must be"):
         model.mean().interval(90)
+
+
+def test_intervals_widen_where_a_few_runs_hold_the_error():
+    def chirp(u):
+        return np.sin(2 / (0.2 + u @ [0.7, 0.5]))
+
+    middles = (np.arange(300) + 0.5) / 300
+    table = chirp(np.stack(np.meshgrid(middles, middles), axis=-1))
+    truths = [table.mean(), *(table.mean(axis=k).var() / table.var() for k in (0, 1))]
+    covered = []
+    for seed in range(3):
+        x = ef.lhs(20, 2, rng=seed)
+        model = ef.fit(x, chirp(x))
+        for estimate, truth in zip(
+            [model.mean(), *model.sobol().first.values()], truths, strict=True
+        ):
+            low, high = estimate.interval()
+            covered.append(low <= truth <= high)
+    assert np.mean(covered) > 0.5

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import evenfill as ef
 
@@ -215,3 +216,37 @@ def test_naming_fit_does_not_load_scipy():
 def test_bad_input_is_refused(runs, y, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         ef.fit(runs, y, **options)
+
+
+@pytest.mark.parametrize(
+    "factor",
+    [
+        stats.loguniform(1e-9, 1),
+        ef.Discrete(np.logspace(-9, 0, 10)),
+        ef.OneOf(0, ef.LogUniform(1e-9, 1), weights=[1, 9]),
+    ],
+)
+def test_a_factor_over_many_decades_is_fitted_on_a_log_scale(factor):
+    space = ef.Space({"tolerance": factor, "b": (0, 1)})
+    x = space.sample(130, rng=0)
+    y = np.log10(x[:, 0] + 1e-10) + x[:, 1]
+    model = ef.fit(x[:30], y[:30], space=space)
+    assert not model.notes
+    assert np.abs(model.predict(x[30:]) - y[30:]).mean() < 0.02
+
+
+def test_runs_that_cannot_show_an_effect_say_so():
+    blends = np.random.default_rng(0).dirichlet([1] * 3, 15)
+    assert "'x0', 'x1', 'x2' only together" in ef.fit(blends, blends[:, 0]).notes[0]
+    total = ef.Linear({"x0": 1, "x1": 1, "x2": 1}, low=1, high=1)
+    mixture = ef.Space([(0, 1)] * 3, constraints=total)
+    assert not ef.fit(blends.round(3), blends[:, 0], space=mixture).notes
+    corners = np.indices([2] * 3).reshape(3, -1).T
+    assert "only two values" in ef.fit(corners, corners[:, 0]).notes[0]
+    assert "5 of 8 runs" in ef.fit(corners, corners[:, 0], space=mixture).notes[-1]
+
+
+def test_the_response_is_not_taken_for_a_factor():
+    table = pd.DataFrame(ef.lhs(9, 2, rng=0), columns=["a", "y"])
+    with pytest.raises(ValueError, match="has the response, 'y', among its columns"):
+        ef.fit(table, table["y"])

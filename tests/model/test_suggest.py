@@ -168,3 +168,12 @@ def test_a_design_that_lost_its_space_asks_for_it():
 def test_too_many_runs_are_refused():
     with pytest.raises(ValueError, match="at most 1,000"):
         ef.fit(X, X[:, 0]).suggest(1001)
+
+
+@pytest.mark.parametrize("wrap", [pd.DataFrame, lambda cells: cells])
+@pytest.mark.parametrize("cells", [[0, 1, 2], [4, 2, "all"]])
+def test_runs_without_names_come_back_with_labels_or_indices_as_they_had(wrap, cells):
+    space = ef.Space({"a": ef.Integer(0, 1), "cores": ef.Categorical([4, 2, "all"])})
+    every = [[a, cell] for a in (0, 1) for cell in cells]
+    model = ef.fit(wrap(every[1:]), np.arange(5), space=space)
+    assert np.asarray(model.suggest(1, rng=0)).tolist() == every[:1]

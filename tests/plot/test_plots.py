@@ -184,3 +184,18 @@ def test_without_matplotlib_the_error_says_what_to_install(monkeypatch, call):
         monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         call()
+
+
+def test_pairs_draws_a_table_with_labels_and_empty_cells():
+    runs = [{"mode": "plain"}, {"mode": "pulse", "period": 2.5}, {"mode": "pulse", "period": 4.5}]
+    axes = ef.plot.pairs(runs).axes[1]
+    assert [text.get_text() for text in axes.get_xticklabels()] == ["plain", "pulse"]
+    assert axes.get_yticklabels()[0].get_text() == "off"
+    assert axes.collections[0].get_offsets()[1:].tolist() == [[1, 2.5], [1, 4.5]]
+
+
+def test_pairs_draws_a_zero_beside_a_logarithmic_range():
+    space = ef.Space({"penalty": ef.OneOf(0, ef.LogUniform(1e-4, 1))})
+    [axes] = ef.plot.pairs(space.complete({"penalty": [0, 0, 1e-4, 1e-2, 1]})).axes
+    assert axes.get_xscale() == "log" and axes.get_xticklabels()[0].get_text() == "0"
+    assert [bar.get_height() for bar in axes.patches[:3]] == [2, 0, 1]

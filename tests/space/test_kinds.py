@@ -132,3 +132,44 @@ def test_parts_of_a_design_are_designs():
 def test_refuses_with_the_reason(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def test_one_of_keeps_its_weights_when_runs_come_one_at_a_time():
+    space = ef.Space({"dose": ef.OneOf(0, (3, 5), weights=[1, 3]), "b": (0, 1)})
+    runs = ef.design(space, 4, rng=0)
+    for seed in range(20):
+        runs = ef.design(space, 1, existing=runs, effort=0.1, rng=seed)
+    assert (runs["dose"] == 0).sum() == 6
+
+
+def test_the_value_of_a_conditional_one_of_is_not_run_twice():
+    dose = ef.Conditional(ef.OneOf(0, (3, 5)), when={"on": True})
+    runs = ef.design({"on": ef.Categorical([False, True]), "dose": dose}, 10, rng=0)
+    assert (~runs["on"]).sum() == (runs["dose"] == 0).sum() == 1
+
+
+@pytest.mark.parametrize("parent", [ef.Integer(1, 100), stats.randint(1, 101)])
+@pytest.mark.parametrize("active", [[1], range(2, 101)])
+def test_a_factor_is_tried_on_and_off_however_many_values_its_parent_has(parent, active):
+    runs = ef.design({"n": parent, "p": ef.Conditional((0, 1), when={"n": active})}, 5, rng=0)
+    assert 0 < np.isnan(runs["p"]).sum() < 5
+
+
+def test_a_function_that_loses_a_branch_to_nan_is_warned_of(recwarn):
+    factors = {"on": ef.Integer(0, 1), "p": ef.Conditional((0, 1), when={"on": 1})}
+    ef.Space(factors, constraints=lambda x: np.isnan(x["p"]) | (x["p"] < 0.5))
+    ef.Space(factors, constraints=lambda x: x["on"] == 1)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="rejects the runs in which 'p' is inactive") as caught:
+        ef.Space(factors, constraints=lambda x: x["p"] < 0.5)
+    assert caught[0].filename == __file__
+
+
+def test_the_label_none_comes_back_from_a_data_frame():
+    space = ef.Space({"penalty": ef.Categorical([None, "l2"])})
+    assert space.to_unit({"penalty": [np.nan, "l2"]}).tolist() == [[0.25], [0.75]]
+
+
+def test_options_may_not_share_a_level():
+    with pytest.raises(ValueError, match="overlap"):
+        ef.OneOf(0, ef.Integer(0, 3))

@@ -104,3 +104,10 @@ def test_two_categories_are_coded_as_minus_and_plus_one():
     assert_array_equal(space.to_coded({"kind": ["new", "old"]}), [[1], [-1]])
     with pytest.raises(ValueError, match="not 0"):
         space.from_coded([[0]])
+
+
+def test_a_list_of_dicts_is_matched_by_name():
+    space = ef.Space({"a": (0, 1), "b": (10, 20)})
+    assert space.from_coded([{"b": 1, "a": -1}]).tolist() == [[0, 20]]
+    blends = ef.mixture(1, 2, low={"a": 0, "b": 0}, existing=[{"b": 0.75, "a": 0.25}], rng=0)
+    assert blends[0].tolist() == [0.25, 0.75]

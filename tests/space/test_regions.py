@@ -266,3 +266,96 @@ def test_a_subspace_keeps_the_form_of_its_constraints():
     full = space.complete(ef.design(space.subspace(names(3)), 6, rng=0))
     assert_allclose(full.to_numpy().sum(axis=1), 1.5)
     assert (full.to_numpy() > 0).sum(axis=1).max() == 3
+
+
+@pytest.mark.parametrize("filler", [(0, 1), (-1e6, 1e6), ef.Normal(0.5, 1, low=0)])
+def test_a_continuous_factor_that_steps_decide_adds_no_runs(filler):
+    step = ef.Uniform(0, 1, step=0.25)
+    rules = [total(3), ef.Linear({"x2": 1}, low=0)]
+    space = ef.Space([step, step, filler], constraints=rules)
+    runs = ef.design(space, 6, existing=ef.design(space, 9, rng=0).to_dicts(), rng=0)
+    every = {(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)}
+    assert set(map(tuple, (4 * runs.to_numpy()).round(6))) == every
+    with pytest.raises(ValueError, match="only 15 different"):
+        ef.design(space, 16)
+
+
+def test_a_decided_factor_weighs_the_steps_by_its_density():
+    space = ef.Space([ef.Integer(0, 2), ef.Normal(0, 1)], constraints=[total(2, 0, 0)])
+    shares = np.bincount(space.sample(20_000, rng=0)[:, 0].astype(int)) / 20_000
+    density = stats.norm.pdf([0, 1, 2])
+    assert_allclose(shares, density / density.sum(), atol=0.01)
+
+
+def test_a_total_of_unequal_steps_reaches_every_run_alike():
+    prices = np.array([1.1, 3.99, 7.25, 12.5, 19.99, 2.01, 5.5])
+    grid = np.indices([6] * 7).reshape(7, -1).T
+    every = grid[grid @ np.rint(100 * prices) == 13_000]
+    cost = ef.Linear(dict(zip(names(7), prices, strict=True)), low=130, high=130)
+    # The free factor in a second row keeps the runs from being listed.
+    space = ef.Space([ef.Integer(0, 5)] * 7 + [(0, 1)], constraints=[cost, total(8, None, 99)])
+    counts = Counter(map(tuple, space.sample(2000, rng=0)[:, :7]))
+    assert len(every) > 10 and set(counts) == set(map(tuple, every))
+    assert stats.chisquare(list(counts.values())).pvalue > 1e-3
+    assert len(np.unique(ef.design(space, 8, rng=0).to_numpy()[:, :7], axis=0)) == 8
+
+
+GAPPED = ef.Histogram([0, 1, 2, 3], [1, 0, 1])
+NEEDED = [ef.Linear({name: 1}, low=0.1) for name in names(3)]
+
+
+@pytest.mark.parametrize(
+    ("space", "holds"),
+    [
+        (
+            ef.Space([GAPPED, (0, 3)], constraints=[total(2, 3, 3)]),
+            lambda x: np.isclose(x.sum(axis=1), 3) & (np.abs(x[:, 0] - 1.5) >= 0.5),
+        ),
+        (boxed(3, total(3, 9, 9), factor=stats.poisson(3)), lambda x: x.sum(axis=1) == 9),
+        (
+            ef.Space([(0, 40), (0, 40), stats.poisson(2)], constraints=[total(3, 40, 40)]),
+            lambda x: np.isclose(x.sum(axis=1), 40) & (x[:, 2] < 9),
+        ),
+        (
+            ef.Space(
+                [(0, 1), (0, 1), ef.Discrete([0, 1, 4])], constraints=[total(2), total(3, None, 3)]
+            ),
+            lambda x: np.isclose(x[:, :2].sum(axis=1), 1) & (x[:, 2] < 4),
+        ),
+        (
+            ef.Space(
+                [ef.OneOf(-1, 0, (0, 1)), ef.OneOf(0, (1, 3))], constraints=ef.Ordered(names(2))
+            ),
+            lambda x: x[:, 0] <= x[:, 1],
+        ),
+        (
+            ef.Space([ef.OneOf(0, (1, 3)), ef.LogNormal(0, 1)], constraints=total(2, 1.777, 1.777)),
+            lambda x: np.isclose(x.sum(axis=1), 1.777),
+        ),
+        (
+            boxed(16, total(16), factor=ef.OneOf(0, (0.45, 0.6))),
+            lambda x: np.isclose(x.sum(axis=1), 1) & ((x == 0) | (x >= 0.45)).all(axis=1),
+        ),
+        (
+            boxed(40, ef.AtMost(4, names(40)), *NEEDED),
+            lambda x: (x[:, :3] >= 0.1).all(axis=1) & ((x > 0).sum(axis=1) <= 4),
+        ),
+    ],
+)
+def test_gaps_open_ends_and_rare_choices_do_not_hide_a_region(space, holds):
+    runs = ef.design(space, 10, effort=0.1, rng=0).to_numpy()
+    assert holds(runs).all() and holds(space.sample(30, rng=0)).all()
+    assert pdist(runs).min() > 0
+
+
+@pytest.mark.parametrize("factor", [(1.7e9, 1.7e9 + 3600), ef.Integer(17 * 10**8, 2 * 10**9)])
+def test_large_values_do_not_loosen_a_constraint(factor):
+    space = boxed(2, ef.Ordered(names(2), gap=60), factor=factor)
+    assert space.feasible(1.7e9 + np.array([[0, 60], [0, 58], [3000, 0]])).tolist() == [1, 0, 0]
+
+
+def test_the_run_with_every_factor_at_zero_is_made_once():
+    factors = [ef.OneOf(0, (2, 4)), ef.Weibull(2, 1)]
+    space = ef.Space(factors, constraints=[ef.AtMost(1, names(2)), total(2, None, 1)])
+    runs = ef.design(space, 2, existing=ef.design(space, 6, rng=0), rng=0)
+    assert pdist(runs.to_numpy()).min() > 0

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -68,3 +70,39 @@ def test_equal_rows_count_once():
     assert_array_equal(ef.select([[1], [1], [2], [3], [2]], 2, existing=[[3]]), [0, 2])
     with pytest.raises(ValueError, match="only 3 different rows"):
         ef.select([[1], [1], [2], [3], [2]], 4)
+
+
+def test_old_runs_are_compared_by_their_own_values():
+    table = pd.DataFrame({"kind": pd.Categorical([1, 2, 3]), "heat": 50.0})
+    assert_array_equal(ef.select(table, 1, existing={"kind": [1, 2], "heat": [50, 50]}), [2])
+    assert_array_equal(ef.select(table, 3, existing=table.assign(heat=20.0)), [0, 1, 2])
+
+
+def test_an_empty_old_row_changes_nothing():
+    blank = dict.fromkeys(TABLE, (None,))
+    assert_array_equal(ef.select(TABLE, 5, existing=blank, rng=0), ef.select(TABLE, 5, rng=0))
+
+
+def test_old_runs_of_a_design_come_in_any_form():
+    rate = ef.Conditional((0, 1), when={"mode": "on"})
+    runs = ef.design({"mode": ef.Categorical(["off", "on"]), "rate": rate}, 5, rng=0)
+    off = runs["mode"] == "off"
+    for existing in (runs[off].to_numpy(), runs[off].to_dicts()):
+        with pytest.raises(ValueError, match="only 4 different rows"):
+            ef.select(runs, 5, existing=existing)
+    assert_array_equal(ef.select(runs.to_dicts(), 4, existing=existing), np.flatnonzero(~off))
+
+
+DAYS = pd.date_range("2020-01-01", periods=21)
+
+
+@pytest.mark.parametrize(
+    "column", [DAYS, DAYS.tz_localize("UTC"), DAYS.date, DAYS - DAYS[3], [*map(Decimal, range(21))]]
+)
+def test_times_and_decimals_are_numbers(column):
+    assert_array_equal(ef.select({"t": column}, 3, rng=0), [0, 10, 20])
+
+
+def test_a_word_among_numbers_does_not_make_them_categories():
+    with pytest.raises(TypeError, match="holds numbers, and also 'n/a'"):
+        ef.select({"t": [1, 2, 3, "n/a"]}, 2)

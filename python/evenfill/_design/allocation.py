@@ -13,6 +13,8 @@ from evenfill._types import Floats, Ints
 
 _MANY = 8
 """From this many runs a pattern, they are given out several at a time."""
+_RARE = 0.01
+"""A pattern with less than this share of the likeliest one's weight waits for its turn."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -53,6 +55,11 @@ def allocate(
     for pattern, times in before.items():
         counts[[trait for trait in traits(pattern) if trait < known]] += times
 
+    sets = [tuple(code == INACTIVE for code in pattern) for pattern in [*patterns, *before]]
+    kinds, old_kinds = np.split(
+        np.unique(sets, axis=0, return_inverse=True)[1].ravel(), [len(patterns)]
+    )
+
     runs, room = np.zeros(len(patterns), np.int64), np.full(len(patterns), -1.0)
     taken, seen = Counter(map(key_of, old_unit)), set[bytes]()
 
@@ -85,6 +92,9 @@ def allocate(
         excess[known], untried[known] = 0, False
         # Under conditions a new value of a parent opens more than a new combination of old ones.
         new = np.minimum(untried[table].sum(axis=1), 2 if block.conditions else 1)
+        new[weights < _RARE * weights.max()] = 0
+        # And a new set of active factors opens the most.
+        new += 2 * ~np.isin(kinds, np.append(old_kinds, kinds[runs > 0]))
         costs = np.where(open_, excess[table].sum(axis=1).round(9) - 1e6 * new, np.inf)
         k = int(costs.argmin())
         if room[k] < 0:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,15 +10,14 @@ import numpy as np
 from evenfill import _args
 from evenfill._design.runs import Design
 from evenfill._design.task import Pool, check_options, frozen, make_task, run, unpack
-from evenfill._factors.conditional import is_empty
-from evenfill._factors.factor import share
+from evenfill._factors.factor import Factor, is_empty, share
 from evenfill._search import Search, SearchOptions, takes_search
 from evenfill._search.criteria import Criterion
-from evenfill._space.reading import check_width, named_columns
+from evenfill._space.reading import check_width, named_columns, read_runs, with_labels_of
+from evenfill._space.tables import Column, as_codes, read_columns
 from evenfill._types import Floats, Ints
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
     from typing_extensions import Unpack
 
 MAX_CANDIDATES = 5_000_000
@@ -38,9 +37,9 @@ def select(  # type: ignore[misc]
 ) -> Ints:
     """The row numbers of `n` well-spread candidates.
 
-    Each column of numbers is scaled to its range. Any other column holds categories, two of which
-    are the same or half a range apart. An empty cell of a table adds nothing to a distance. A
-    `Design` is taken in its unit cube. No chosen row equals another, or an existing one.
+    Each column of numbers or times is scaled to its range. Any other column holds categories, two
+    of which are the same or half a range apart. An empty cell of a table adds nothing to a
+    distance. A `Design` is taken in its unit cube. No chosen row equals another, or an old one.
 
     The default criterion, ``"maximin"``, covers the candidates' range, and is never worse than the
     greedy choice of farthest points that it starts from. ``"representative"`` follows their
@@ -70,12 +69,8 @@ def select(  # type: ignore[misc]
     options = Search(criterion=criterion, **search)
     check_options(options, "a choice among candidates")
     n = _args.count("n", n)
-    unit, old, nominal = _read(candidates, existing)
+    unit, old, nominal, rows = _read(candidates, existing)
     options.shape(len(old) + n, unit.shape[1])
-    # The first of equal rows stands for them all.
-    both = np.nan_to_num(np.vstack([old, unit]), nan=np.inf) + 0.0
-    first = np.unique(both.view(f"V{8 * both.shape[1]}").ravel(), return_index=True)[1]
-    rows = (np.sort(first[first >= len(old)]) - len(old)).astype(np.int64)
     if n > len(rows):
         unused = " that existing lacks" if len(old) else ""
         raise ValueError(
@@ -98,81 +93,66 @@ def select(  # type: ignore[misc]
     return np.sort(rows[unpack(task, found.design)[0][1]])
 
 
-def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool]]:
-    """The candidates and the old runs on one scale, and which columns are categories."""
-    columns = _columns("candidates", candidates)
-    size = len(next(iter(columns.values())))
+def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], Ints]:
+    """The candidates and the old runs on one scale, which columns are labels, and the new rows."""
+    columns = read_columns("candidates", candidates)
+    size = len(next(iter(columns.values())).cells)
     if size > MAX_CANDIDATES or size * len(columns) > MAX_CELLS:
         raise ValueError(
             f"candidates has {size:,} rows of {len(columns):,} columns, past the limit; "
             f"use at most {MAX_CANDIDATES:,} rows and {MAX_CELLS:,} cells"
         )
-    rows = _row_numbers(existing, size)
-    old = (
-        {key: column[rows] for key, column in columns.items()}
-        if rows is not None
-        else _old(existing, columns)
-    )
     space = candidates.space if isinstance(candidates, Design) else None
-    scaled, nominal = [], []
+    factors = space._factors if space else {}
+    rows = _row_numbers(existing, size)
+    if rows is not None:
+        old = {key: Column(column.cells[rows]) for key, column in columns.items()}
+    elif factors:
+        widened = with_labels_of("existing", existing, factors)
+        runs = zip(widened.items(), read_runs("existing", existing, widened).T, strict=True)
+        old = {key: Column(factor._as_given(x)) for (key, factor), x in runs}
+    else:
+        old = _old(existing, columns)
+    table, nominal = [], []
     for key, column in columns.items():
-        factor = space and space._factors.get(key)
-        x = _numbers(f"candidates[{key!r}]", column) if not factor or factor._ordered else None
+        name, ordered = f"candidates[{key!r}]", key not in factors or factors[key]._ordered
+        x = column.numbers(name) if ordered else None
         nominal.append(x is None)
         if x is None:
-            scaled.append(_codes(key, [*column, *old[key]]))
-            continue
-        y = _numbers(f"existing[{key!r}]", old[key])
-        if y is None:
+            table.append(as_codes(name, [*column.cells, *old[key].cells]))
+        elif (y := Column(old[key].cells).numbers(f"existing[{key!r}]")) is not None:
+            table.append(np.append(x, y))
+        else:
             raise TypeError(
                 f"existing[{key!r}] must hold numbers, as candidates does, "
-                f"not {_args.show(old[key])}"
+                f"not {_args.show(old[key].cells)}"
             )
-        both, known = np.append(x, y), x[~np.isnan(x)]
-        if factor:
-            u = factor._to_unit(np.clip(np.nan_to_num(both), *factor._support))
-        elif len(known) and known.max() > known.min():
-            u = np.clip(share(known.min(), known.max(), both), -0.99, 2)
-        else:
-            u = np.zeros(len(both))
-        scaled.append(np.where(np.isnan(both), np.nan, u))
-    table = np.column_stack(scaled)
-    return table[:size], table[size:], nominal
+    both = np.column_stack(table)
+    del table
+    new = _new_rows(both, size)
+    for key, x, labels in zip(columns, both.T, nominal, strict=True):
+        x[:] = np.where(np.isnan(x), np.nan, _scaled(x, size, labels, factors.get(key)))
+    # A row with nothing in it would be at no distance from any other.
+    return both[:size], both[size:][~np.isnan(both[size:]).all(axis=1)], nominal, new
 
 
-def _columns(name: str, runs: Any) -> dict[Any, NDArray[Any]]:
-    listed = isinstance(runs, list | tuple) and all(isinstance(run, Mapping) for run in runs)
-    named = named_columns(name, runs, {key for run in runs for key in run} if listed else ())
-    if named is None:
-        array = np.asarray(runs, dtype=None if hasattr(runs, "shape") else object)
-        if array.ndim != 2 or not array.shape[1]:
-            raise ValueError(
-                f"{name} must have a row per run and a column per factor, not shape {array.shape}; "
-                "for one factor, use reshape(-1, 1)"
-            )
-        if array.dtype.kind == "f":
-            _args.floats(name, array)
-        return dict(enumerate(array.T))
-    columns = {key: _column(named[key]) for key in named}
-    if len({column.shape for column in columns.values()}) != 1 or any(
-        c.ndim != 1 for c in columns.values()
-    ):
-        raise ValueError(f"{name} must map each factor to a column, all of one length")
-    return columns
+def _new_rows(both: Floats, size: int) -> Ints:
+    """Among the first `size` rows, those that equal neither an earlier one nor one of the rest."""
+    old = len(both) - size
+    keys = np.nan_to_num(np.roll(both, old, axis=0), copy=False, nan=np.inf)
+    keys += 0.0
+    first = np.unique(keys.view(f"V{8 * keys.shape[1]}").ravel(), return_index=True)[1]
+    return (np.sort(first[first >= old]) - old).astype(np.int64)
 
 
-def _column(given: Any) -> NDArray[Any]:
-    if str(getattr(given, "dtype", "")) == "category":
-        return np.array(
-            [
-                None if code < 0 else f"{label}"
-                for label, code in zip(given, given.cat.codes, strict=True)
-            ],
-            object,
-        )
-    if isinstance(given, list | tuple):
-        return np.fromiter(given, dtype=object, count=len(given))
-    return np.asarray(given)
+def _scaled(x: Floats, size: int, labels: bool, factor: Factor | None) -> Floats:
+    """A column in the unit interval of its first `size` values."""
+    if labels:
+        return (x + 0.5) / float(np.fmax.reduce(x, initial=0) + 1)
+    if factor:
+        return factor._to_unit(np.clip(np.nan_to_num(x), *factor._support))
+    low, high = np.fmin.reduce(x[:size], initial=np.inf), np.fmax.reduce(x[:size], initial=-np.inf)
+    return np.clip(share(low, high, x), -0.99, 2) if high > low else np.zeros(len(x))
 
 
 def _row_numbers(existing: Any, size: int) -> Ints | None:
@@ -195,11 +175,15 @@ def _row_numbers(existing: Any, size: int) -> Ints | None:
     return rows.astype(np.int64)
 
 
-def _old(existing: Any, columns: Mapping[Any, Any]) -> dict[Any, NDArray[Any]]:
-    old = _columns("existing", existing)
+def _old(existing: Any, columns: Mapping[Any, Column]) -> dict[Any, Column]:
+    old = read_columns("existing", existing)
     if all(isinstance(key, int) for key in old) or all(isinstance(key, int) for key in columns):
-        check_width("existing", (len(next(iter(old.values()))), len(old)), len(columns))
+        check_width("existing", (len(next(iter(old.values())).cells), len(old)), len(columns))
         return dict(zip(columns, old.values(), strict=True))
+    if isinstance(existing, list | tuple):
+        # A run's dict leaves out what is empty.
+        gaps = [key for key in columns if key not in old and any(map(is_empty, columns[key].cells))]
+        old |= dict.fromkeys(gaps, Column(np.full(len(existing), np.nan)))
     missing = [key for key in columns if key not in old]
     if missing:
         raise ValueError(
@@ -207,33 +191,3 @@ def _old(existing: Any, columns: Mapping[Any, Any]) -> dict[Any, NDArray[Any]]:
             "name its columns as those of candidates"
         )
     return old
-
-
-def _numbers(name: str, column: NDArray[Any]) -> Floats | None:
-    """A column of numbers, with NaN for an empty cell. None for one of labels."""
-    if column.dtype.kind in "mM":
-        return np.where(
-            np.isnat(column),
-            np.nan,
-            column.astype("m8[us]" if column.dtype.kind == "m" else "M8[us]").astype(np.int64),
-        )
-    if column.dtype.kind not in "biuf":
-        cells = [np.nan if is_empty(cell) else cell for cell in column.tolist()]
-        if not all(isinstance(cell, int | float | np.number) for cell in cells):
-            return None
-        column = np.array(cells)
-    empty = column != column
-    return np.where(empty, np.nan, _args.floats(name, np.where(empty, 0, column)))
-
-
-def _codes(key: Any, cells: list[Any]) -> Floats:
-    numbers: dict[Hashable, int] = {}
-    try:
-        codes = [
-            np.nan if is_empty(cell) else numbers.setdefault(cell, len(numbers)) for cell in cells
-        ]
-    except TypeError:
-        raise TypeError(
-            f"candidates[{key!r}] must hold numbers or labels, not {_args.show(cells)}"
-        ) from None
-    return (np.array(codes, dtype=np.float64) + 0.5) / max(len(numbers), 1)

@@ -23,7 +23,7 @@ from evenfill._space.conditions import inactive
 from evenfill._space.linear import EQUAL
 from evenfill._space.region.block import Block, key_of
 from evenfill._space.region.branch import Rows, sparse_rows
-from evenfill._space.region.partition import barren_error, partition
+from evenfill._space.region.partition import UNSTEADY, barren_error, partition
 from evenfill._space.space import Space
 from evenfill._types import Floats
 
@@ -48,14 +48,13 @@ def constrained_search(
     check_options(options, "a space with constraints or conditions")
     plan = _Plan(space, old, n, placement, options, scales)
     found, new = plan.search(whole=False)
-    if not space._feasible(new, EQUAL).all():
-        # A function read other factors than it did in its trial.
+    if not space._feasible(new, EQUAL).all() or plan.repeats(new):
+        # A function read other factors than it did in its trial, or the blocks' values clashed.
         found, new = plan.search(whole=True)
         if not space._feasible(new, EQUAL).all():
-            raise ValueError(
-                "constraints gave different answers for the same runs, or lose them to rounding; "
-                "let a function judge each run by itself, and keep bounds near the region"
-            )
+            raise ValueError(UNSTEADY)
+        if repeats := plan.repeats(new):
+            plan.too_many(n - repeats, counted=False)
     unit = np.vstack([old.unit, new])
     if not old.near.all():
         found = found._replace(score=None)
@@ -112,6 +111,14 @@ class _Plan:
         self.last = task, stocks, columns
         return found, new
 
+    def repeats(self, new: Floats) -> int:
+        """How many new runs equal another or an old one, in a space that promises none."""
+        space = self.space
+        if space._is_plain:
+            return 0
+        keys = set(map(key_of, space._unit(space._values(new))))
+        return self.n - len(keys - set(map(key_of, self.old.unit[self.old.inside])))
+
     def value(self, new: Floats) -> float:
         """The criterion of the old runs and these."""
         if self.options.criterion.name != "representative" or self.last is None:
@@ -140,10 +147,10 @@ class _Plan:
             return self._blocks(whole=True)
         used = len(set(map(key_of, self.unit[self.old.counted]))) if size <= limit else 0
         if self.n > size - used:
-            self._too_many(int(size), used)
+            self.too_many(int(size), used)
         return blocks, sizes
 
-    def _too_many(self, size: int, used: int = 0, *, counted: bool = True) -> None:
+    def too_many(self, size: int, used: int = 0, *, counted: bool = True) -> None:
         there = "the draws found" if not counted else "there is" if size == 1 else "there are"
         runs = "run" if size == 1 else "runs"
         message = f"n is {self.n:,}, but {there} only {size:,} different feasible {runs}"
@@ -173,7 +180,7 @@ class _Plan:
         avoided = old if others == 1 else old[:0]
         made = stock(block, own, runs, codes, avoided, size, generator, self.deadline)
         if made.distinct * others < self.n and block.single and not made.branches[0].listing:
-            self._too_many(int(made.distinct * others), counted=False)
+            self.too_many(int(made.distinct * others), counted=False)
         return made
 
     def _keeps_strata(self, block: Block) -> bool:

@@ -10,14 +10,11 @@ import numpy as np
 from evenfill._factors.factor import Factor
 from evenfill._space.conditions import inactive
 from evenfill._space.reading import check_values, read_runs, taken, with_labels_of
-from evenfill._space.space import FILED, Space
+from evenfill._space.space import FILED, ROUNDED, Space
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-_ROUNDED = 0.01
-"""A run that misses a linear constraint by this share was rounded, and still fills its place."""
 
 
 class Existing(NamedTuple):
@@ -27,6 +24,8 @@ class Existing(NamedTuple):
     """The space's factors, with any categories that only these runs have."""
     values: Floats
     unit: Floats
+    inside: NDArray[np.bool_]
+    """Which runs the space holds."""
     near: NDArray[np.bool_]
     """Which runs lie within the factors' ranges. New runs keep away from these."""
     counted: NDArray[np.bool_]
@@ -38,7 +37,7 @@ def read_existing(space: Space, existing: Any, stacklevel: int) -> Existing:
     own = space._factors
     if existing is None:
         none, no = np.empty((0, len(own))), np.empty(0, np.bool_)
-        return Existing(own, none, none, no, no)
+        return Existing(own, none, none, no, no, no)
     factors = with_labels_of("existing", existing, own)
     values = read_runs("existing", existing, factors)
     idle = inactive(space._conditions, own, values)
@@ -55,8 +54,8 @@ def read_existing(space: Space, existing: Any, stacklevel: int) -> Existing:
         )
     nearest = space._by_column(values, lambda _, factor, x: _nearest(factor, x))
     near = np.all(idle | taken(nearest, own), axis=1)
-    counted = inside if inside.all() else space._inside(nearest, _ROUNDED)
-    return Existing(factors, values, space._unit(values), near, counted)
+    counted = inside if inside.all() else space._inside(nearest, ROUNDED)
+    return Existing(factors, values, space._unit(values), inside, near, counted)
 
 
 def _nearest(factor: Factor, x: Floats) -> Floats:

@@ -86,7 +86,7 @@ def stock(
             points = _distinct(points, count, taken if len(runs) > 1 or taken else None)
             distinct = len(points) if len(points) < count else distinct
         z = branch.coordinates(points)
-        complete = not block.functions and (len(z) > count or branch.listing is None)
+        complete = not branch.cut and (len(z) > count or branch.listing is None)
         described.append((branch.shape(z), complete, len(z), count))
         pools.append(z)
     pool = Pool(columns, described, np.vstack(pools))

@@ -75,7 +75,7 @@ def new_values(factor: Factor, old: Floats, n: int, placement: str, options: Sea
     placement = "center" if factor._stepped else placement
     ideal = factor._snap(options.place(np.arange(total)[:, None], [total], placement)[:, 0])
     levels, where, due = np.unique(ideal, return_inverse=True, return_counts=True)
-    if len(levels) == total:
+    if len(levels) == total and (factor._stepped or not factor._has_cells):
         return ideal.take(empty_strata(old[:, None], n, generator)[:, 0])
     if not factor._stepped:
         old = np.where(np.isin(old, levels), old, ideal[strata(old, total)])
@@ -86,5 +86,11 @@ def new_values(factor: Factor, old: Floats, n: int, placement: str, options: Sea
     number = np.arange(total) - (np.cumsum(due) - due)[where]
     slots = generator.permutation(np.flatnonzero(number >= have[where]))
     filled = (number[slots] + 0.5) / due[where[slots]]
+    if not factor._stepped:
+        # The continuous intervals fill up together, as if they were one level.
+        smooth = (factor._snap(np.nextafter(ideal, 1)) != ideal) & (due[where] == 1)
+        own = smooth[slots]
+        done = np.isin(old, ideal[smooth]).sum()
+        filled[own] = (done + np.arange(own.sum()) + 0.5) / max(smooth.sum(), 1)
     new: Floats = ideal[slots[np.argsort(filled, kind="stable")[:n]]]
     return new

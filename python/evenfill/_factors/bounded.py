@@ -217,6 +217,11 @@ class Histogram(Factor):
         starts, ends, _ = self._bins
         return float(starts[0]), float(ends[-1])
 
+    @property
+    def _has_gaps(self) -> bool:
+        starts, ends, _ = self._bins
+        return bool((starts[1:] > ends[:-1]).any())
+
     def _ppf(self, u: Floats) -> Floats:
         starts, ends, below = self._bins
         k = np.searchsorted(below, u) - 1

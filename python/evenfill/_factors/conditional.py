@@ -11,7 +11,7 @@ import numpy as np
 
 from evenfill import _args
 from evenfill._factors.discrete import Categorical
-from evenfill._factors.factor import Factor
+from evenfill._factors.factor import Factor, is_empty
 from evenfill._factors.grid import Grid
 from evenfill._factors.quantile import as_factor
 from evenfill._types import Floats
@@ -152,17 +152,6 @@ class Conditional(Factor):
         filler = self.factor._column(np.array([self._typical()]))[0]
         filled = [filler if gap else cell for cell, gap in zip(cells, empty, strict=True)]
         return np.where(empty, np.nan, self._shown._numbers(name, filled))
-
-
-def is_empty(cell: Any) -> bool:
-    """Whether a table's cell holds nothing: None, NaN, pandas' NA or no text."""
-    if cell is None or type(cell).__name__ == "NAType":
-        return True
-    return (
-        cell == ""
-        if isinstance(cell, str)
-        else isinstance(cell, float | np.floating) and cell != cell
-    )
 
 
 def _among(cell: Any, labels: Iterable[Hashable]) -> bool:

@@ -18,6 +18,7 @@ from evenfill._factors.factor import (
     checked_weights,
     cumulative,
     entries,
+    is_empty,
     ordered,
 )
 from evenfill._factors.grid import Grid
@@ -280,7 +281,8 @@ class Categorical(_Listed):
         found = np.empty(len(column))
         for row, label in enumerate(column):
             try:
-                found[row] = index[label]
+                # A data frame turns None into NaN.
+                found[row] = index[None if is_empty(label) and label not in index else label]
             except (KeyError, TypeError):
                 raise ValueError(
                     f"{name}[{row}] is {_args.show(label)}; "

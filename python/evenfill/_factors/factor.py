@@ -77,6 +77,11 @@ class Factor(ABC):
         return self._stepped or self._constant
 
     @property
+    def _has_gaps(self) -> bool:
+        """Whether it leaves out a range between two that it takes."""
+        return False
+
+    @property
     def _grid(self) -> Grid | None:
         """The levels, if they are equally spaced and equally likely."""
         return None
@@ -182,6 +187,22 @@ def share(low: Any, high: Any, x: Floats) -> Floats:
         halved = (x / 2 - low / 2) / (high / 2 - low / 2)
         u: Floats = np.where(np.isfinite(width), (x - low) / width, halved)
     return u
+
+
+def in_cell(low: Any, high: Any, u: Floats) -> Floats:
+    """The `share` of a cell, whose lower edge belongs to the cell below: the next number is 0."""
+    return np.where((low > 0) & (u == np.nextafter(low, 1)), 0, share(low, high, u))
+
+
+def is_empty(cell: Any) -> bool:
+    """Whether a table's cell holds nothing: None, NaN, pandas' NA or NaT, or no text."""
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+        return True
+    return (
+        cell == ""
+        if isinstance(cell, str)
+        else isinstance(cell, float | np.floating) and cell != cell
+    )
 
 
 def ordered(low: float, high: float) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from evenfill import _args
 from evenfill._factors.conditional import Conditional
-from evenfill._factors.factor import Factor, between, checked_weights, cumulative, share
+from evenfill._factors.factor import Factor, between, checked_weights, cumulative, in_cell
 from evenfill._factors.quantile import as_factor
 from evenfill._types import Floats
 
@@ -61,7 +61,8 @@ class OneOf(Factor):
             weights = tuple(checked_weights(weights, len(factors), "option").tolist())
         self._set(options=factors, weights=weights)
         for first, second in itertools.pairwise(self._parts[0]):
-            if first._support[1] > second._support[0] or first._support == second._support:
+            end, start = first._support[1], second._support[0]
+            if end > start or (end == start and first._has_cells and second._has_cells):
                 raise ValueError(f"options {first!r} and {second!r} overlap; split the range")
 
     @cached_property
@@ -84,6 +85,10 @@ class OneOf(Factor):
     def _has_cells(self) -> bool:
         return any(part._has_cells for part in self._parts[0])
 
+    @property
+    def _has_gaps(self) -> bool:
+        return True
+
     def _each(
         self, which: NDArray[np.intp], x: Floats, change: Callable[[Factor, Floats], Floats]
     ) -> Floats:
@@ -96,7 +101,7 @@ class OneOf(Factor):
         """Each probability's option, and the probability within it."""
         edges = self._parts[1]
         k = np.maximum(np.searchsorted(edges, u) - 1, 0)
-        return k, share(edges[k], edges[k + 1], u)
+        return k, in_cell(edges[k], edges[k + 1], u)
 
     def _by_value(self, x: Floats) -> NDArray[np.intp]:
         """The nearest option. Where a number touches a range, the number."""

@@ -11,11 +11,14 @@ import numpy as np
 
 from evenfill import _args
 from evenfill._factors.bounded import Uniform
-from evenfill._factors.factor import INSIDE, Factor
+from evenfill._factors.factor import INSIDE, MAX_LEVELS, Factor
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+_RARE = 1e-9
+"""Levels that are less likely than this are not listed."""
 
 
 class QuantileFactor(Factor):
@@ -118,6 +121,18 @@ class QuantileFactor(Factor):
         edge = self._invert(x, inclusive=True)
         under, over = self._from_unit(edge), self._from_unit(np.minimum(edge + 2**-52, 1))
         return np.where(np.abs(x - under) <= np.abs(over - x), under, over)
+
+    def _levels(self) -> tuple[Floats, Floats] | None:
+        if self._constant or not (self._stepped and self._on_integers):
+            return super()._levels()
+        low, high = self._from_unit(np.array([_RARE, 1 - _RARE]))
+        if high - low >= MAX_LEVELS:
+            return None
+        x = np.arange(low, high + 1)
+        chances = np.array(self.source.pmf(x), dtype=np.float64)
+        if abs(chances.sum() - 1) > 10 * _RARE:
+            return None
+        return (self._cdf(x) - chances / 2)[chances > _RARE], chances[chances > _RARE]
 
     def _takes(self, x: Floats) -> NDArray[np.bool_]:
         # Far in a tail a value's cell is too narrow for bisection to find.

@@ -17,6 +17,9 @@ TAIL = 5e-4
 _HEAVY = 12
 """A range of more interquartile ranges than this has heavy tails. A normal one has 5."""
 
+_DECADES, _CENTRAL = 2, 0.65
+"""A factor is logarithmic if it spans more decades, with its mean at most this far up them."""
+
 _Scale = Literal["linear", "log", "normal score"]
 
 
@@ -41,9 +44,11 @@ class Numbers:
     scale: _Scale
     low: float
     high: float
+    floor: float
+    """What stands for 0 on a logarithmic scale."""
 
     def __call__(self, values: Floats) -> Floats:
-        x = share(self.low, self.high, _scaled(self.factor, self.scale, values)) - 0.5
+        x = share(self.low, self.high, _scaled(self.factor, self.scale, values, self.floor)) - 0.5
         return np.clip(x, -1e6, 1e6)[:, None]
 
 
@@ -52,23 +57,36 @@ def axis_of(factor: Factor, seen: Floats) -> Categories | Numbers | None:
     if not factor._ordered:
         return None if factor._constant else Categories([1] * (int(factor._support[1]) + 1))
     # A simulator is smooth in the factor's own units, not in its probabilities.
-    scale: _Scale = "log" if factor._logarithmic and (seen > 0).all() else "linear"
+    scale: _Scale = "log" if (seen >= 0).all() and _spans_decades(factor) else "linear"
+    floor = seen[seen > 0].min(initial=1) / 10 if (seen == 0).any() else 1e-308
     if scale == "linear" and not np.isfinite(factor._support).all():
         low, first, third, high = factor._from_unit(np.array([TAIL, 0.25, 0.75, 1 - TAIL])) / 2
         if (high - low) / _HEAVY > third - first > 0:
             scale = "normal score"
-    levels = np.unique(_scaled(factor, scale, seen))
+    levels = np.unique(_scaled(factor, scale, seen, floor))
     if len(levels) < 2:
         # Values so rare that none was drawn.
-        levels = np.unique(_scaled(factor, scale, factor._from_unit(np.array([1e-9, 1 - 1e-9]))))
+        levels = np.unique(
+            _scaled(factor, scale, factor._from_unit(np.array([1e-9, 1 - 1e-9])), floor)
+        )
     if len(levels) < 2:
         return None
-    return Numbers([min(DEGREE, len(levels) - 1)], factor, scale, levels[0], levels[-1])
+    return Numbers([min(DEGREE, len(levels) - 1)], factor, scale, levels[0], levels[-1], floor)
 
 
-def _scaled(factor: Factor, scale: _Scale, values: Floats) -> Floats:
+def _spans_decades(factor: Factor) -> bool:
+    """Whether it is declared logarithmic, or is spread like it, as a list of tolerances is."""
+    if factor._logarithmic or not np.isfinite(factor._support).all():
+        return factor._logarithmic
+    x = factor._from_unit(np.linspace(TAIL, 1 - TAIL, 256))
+    logs = np.log10(x[x > 0])
+    span = np.ptp(logs) if len(logs) else 0
+    return bool(x[0] >= 0 and span > _DECADES and logs.mean() - logs[0] < _CENTRAL * span)
+
+
+def _scaled(factor: Factor, scale: _Scale, values: Floats, floor: float) -> Floats:
     from scipy.special import ndtri
 
     if scale == "normal score":
         return ndtri(np.clip(factor._probability(values), 1e-15, 1 - 1e-15))
-    return np.log(np.maximum(values, 1e-308)) if scale == "log" else values
+    return np.log(np.maximum(values, floor)) if scale == "log" else values

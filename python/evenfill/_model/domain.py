@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evenfill._model.axes import TAIL, axis_of
 from evenfill._model.kernel import Layout
@@ -75,21 +74,13 @@ class Domain:
         """The coordinates of points of the unit cube."""
         return self.coordinates(self.space._values(unit))
 
-    def outside(self, values: Floats) -> NDArray[np.bool_]:
-        """Which runs have a value that its factor does not take."""
-        outside: NDArray[np.bool_] = np.any(~self._taken(values), axis=1)
-        return outside
-
-    def _taken(self, values: Floats) -> NDArray[np.bool_]:
-        space = self.space
-        return taken(values, space._factors) | inactive(space._conditions, space._factors, values)
-
     def check_reach(self, name: str, values: Floats) -> None:
         """Refuse runs that lie beyond both a factor's range and the runs of the fit."""
         space = self.space
         low, high = np.transpose([factor._support for factor in space._factors.values()])
         within = (np.fmin(low, self._low) <= values) & (values <= np.fmax(high, self._high))
-        check_values(name, values, space._factors, within | self._taken(values))
+        idle = inactive(space._conditions, space._factors, values)
+        check_values(name, values, space._factors, within | idle | taken(values, space._factors))
 
     def sample(self, size: int, generator: np.random.Generator, needed: int = 16) -> Floats:
         """Points of the unit cube from the space's distribution, as even as they can be had.

@@ -11,7 +11,7 @@ import numpy as np
 from evenfill import _args
 from evenfill._design.runs import Design
 from evenfill._named import labels
-from evenfill._space.reading import named_columns
+from evenfill._space.reading import as_array, holds_numbers, named_columns
 from evenfill._space.space import Space
 from evenfill._types import Floats
 
@@ -40,11 +40,12 @@ def form_of(runs: Any) -> str:
     if isinstance(runs, Mapping):
         return "columns"
     pandas = sys.modules.get("pandas")
-    named = named_columns("runs", runs) is not None
-    if pandas and isinstance(runs, pandas.DataFrame):
-        return "frame" if named else "unnamed frame"
-    if not named:
-        return "array"
+    frame = pandas and isinstance(runs, pandas.DataFrame)
+    if named_columns("runs", runs) is None:
+        cells = "numbers" if holds_numbers(as_array(runs)) else "labels"
+        return f"frame of {cells}" if frame else cells
+    if frame:
+        return "frame"
     if isinstance(runs, np.ndarray):
         return "fields"
     return "dicts" if isinstance(runs, list | tuple) else "columns"
@@ -52,8 +53,12 @@ def form_of(runs: Any) -> str:
 
 def in_form(form: str, space: Space, values: Floats) -> Any:
     """The runs `values`, which are in the factors' units."""
-    if form == "array":
+    if form == "numbers":
         return values
+    if form.startswith("frame of "):
+        import pandas as pd
+
+        return pd.DataFrame(in_form(form.removeprefix("frame of "), space, values)).infer_objects()
     design = space.complete(values)
     if form == "design":
         return design
@@ -61,8 +66,8 @@ def in_form(form: str, space: Space, values: Floats) -> Any:
         return design.to_dicts()
     if form == "frame":
         return design.to_pandas()
-    if form == "unnamed frame":
-        return design.to_pandas().set_axis(range(len(space)), axis=1)
+    if form == "labels":
+        return np.column_stack([design[name].astype(object) for name in design.names])
     columns = {name: design[name] for name in design.names}
     if form == "fields":
         return np.rec.fromarrays(list(columns.values()), [(k, c.dtype) for k, c in columns.items()])

@@ -69,6 +69,12 @@ def fit(
     """
     noise = _args.flag("noise", noise)
     responses = _responses(aligned("runs", runs, y)[0])
+    label = getattr(y, "name", None)
+    if space is None and isinstance(label, str) and label in getattr(runs, "columns", ()):
+        raise ValueError(
+            f"runs has the response, {label!r}, among its columns, which all count as factors; "
+            "drop it, or pass space="
+        )
     space = forms.space_of(runs, space)
     _args.count("the number of factors", len(space), high=MAX_FACTORS)
     values = read("runs", runs, space)
@@ -134,7 +140,7 @@ class Model:
         left_out = process.warp.backward(process.z - process.residuals)[place]
         self._left_out = self._in_units(left_out)
         self.error = float(
-            process.optimism * np.sqrt(np.mean((left_out - s) ** 2)) / (s.std() or 1)
+            process.optimism * np.sqrt(np.mean((left_out - s) ** 2)) / (s.std() or np.inf)
         )
         found = doubts(process, domain, values, self.error, len(self.failed))
         switched = ["Repeated runs gave different responses, so they were fitted as noisy."]
@@ -191,7 +197,7 @@ class Model:
                 f"Sobol indices need independent factors, and this space has {tie}: the variance "
                 "has then no unique split among them. Fit on a space of independent factors"
             )
-        values, draws = sobol_indices(self._process, self._domain)
+        values, draws = sobol_indices(self._process, self._domain, self.error)
         first, total = (
             {
                 name: Estimate(float(values[kind, k]), self.notes, draws[:, kind, k].copy())
@@ -238,7 +244,7 @@ class Model:
 
     @cached_property
     def _distribution(self) -> Distribution:
-        return Distribution(self._process, self._domain)
+        return Distribution(self._process, self._domain, self.error)
 
     def _in_units(self, s: Floats) -> Floats:
         y: Floats = self._low + s * self._half + s * self._half

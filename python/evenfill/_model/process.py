@@ -81,6 +81,10 @@ class Process:
         z, deviation = self.mean(x), self.inflation * np.sqrt(self.variance(x))
         return (self.warp.backward(z + deviation) - self.warp.backward(z - deviation)) / 2
 
+    def overall_error(self, x: Floats) -> float:
+        """The root mean square of `stderr`, in standard deviations of the response."""
+        return float(np.sqrt(np.mean(self.stderr(x) ** 2)) / (self.data.s.std() or np.inf))
+
     def errors(self, size: int, generator: np.random.Generator) -> Callable[[Floats], Floats]:
         """`size` draws of the process less its mean: each a prior draw less its own fit."""
         prior = self.kernel.draws(size, generator)

@@ -24,6 +24,9 @@ _WIDENING, _INDEX_WIDENING = 2.0, 1.3
 """How much wider than the draws the truth scatters. Draws share the fitted kernel and warp, and a
 response's errors are less independent than theirs. Measured by the benchmarks' coverage."""
 
+_TRUE_ERROR = 0.75
+"""The error at new points over the leave-one-out error, as the benchmarks measure it."""
+
 _RESOLUTION, _INDEX_RESOLUTION = 1e-6, 5e-5
 """The least standard errors, of the response's range and of an index."""
 
@@ -70,6 +73,16 @@ def _combined(
     return value + bias, value + spread + integration
 
 
+def _shortfall(process: Process, domain: Domain, error: float) -> float:
+    """How much larger the errors are, going by the leave-one-out `error`, than those of the draws.
+
+    Where a response is rough in one part, a few runs hold most of that error, and a process that
+    is the same everywhere takes little notice of them.
+    """
+    expected = _TRUE_ERROR * error * np.sqrt(max(process.structural, 0))
+    return max(expected / (process.overall_error(domain.typical) or np.inf), 1.0)
+
+
 def _points(process: Process, copies: int, most: int) -> int:
     """The size of a replicate: a power of two that keeps the work in bounds."""
     cost = _REPLICATES * copies * (len(process.z) + len(process.kernel.trend))
@@ -79,10 +92,10 @@ def _points(process: Process, copies: int, most: int) -> int:
 class Distribution:
     """The response's values over the space."""
 
-    def __init__(self, process: Process, domain: Domain) -> None:
+    def __init__(self, process: Process, domain: Domain, error: float) -> None:
         generator = np.random.default_rng(0)
         size = _points(process, 1, 2**13)
-        self._widening = _WIDENING**process.structural
+        self._widening = (_WIDENING * _shortfall(process, domain, error)) ** process.structural
         self._means = []
         for _ in range(_REPLICATES):
             x = domain.at(domain.sample(size, generator))
@@ -96,7 +109,7 @@ class Distribution:
         return _combined(value, replicates, statistic(self._drawn), self._widening, _RESOLUTION)
 
 
-def sobol_indices(process: Process, domain: Domain) -> tuple[Floats, Floats]:
+def sobol_indices(process: Process, domain: Domain, error: float) -> tuple[Floats, Floats]:
     """The first and the total indices, (2, d), and their draws."""
     generator = np.random.default_rng(0)
     d = len(domain.space)
@@ -124,7 +137,7 @@ def sobol_indices(process: Process, domain: Domain) -> tuple[Floats, Floats]:
         replicates.mean(axis=0),
         replicates,
         drawn,
-        _INDEX_WIDENING**process.structural,
+        (_INDEX_WIDENING * _shortfall(process, domain, error)) ** process.structural,
         _INDEX_RESOLUTION,
     )
     for both in (value, *draws):

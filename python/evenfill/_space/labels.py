@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from evenfill import _args
+from evenfill._space.reading import named_columns
 
 
 def text_labels(given: Any) -> list[Any] | None:
@@ -26,6 +27,8 @@ def in_order(name: str, given: Any, names: Sequence[Any] | None) -> Any:
 
     What has no labels, or none of these, is taken by position.
     """
+    if isinstance(given, list | tuple):
+        given = named_columns(name, given) or given
     labels = text_labels(given)
     if labels is None:
         return given

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _args
-from evenfill._factors.conditional import Conditional, is_empty
+from evenfill._factors.conditional import Conditional
 from evenfill._factors.discrete import Categorical
-from evenfill._factors.factor import Factor
+from evenfill._factors.factor import Factor, is_empty
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
@@ -68,11 +68,11 @@ def read_runs(name: str, runs: Any, factors: Mapping[str, Factor]) -> Floats:
     optional = _optional(factors)
     columns = named_columns(name, runs, optional)
     if columns is None:
-        array = runs if isinstance(runs, np.ndarray) else np.array(runs, dtype=object)
+        array = as_array(runs)
         if array.shape == (0,):
             return np.empty((0, len(factors)))
         check_width(name, array.shape, len(factors))
-        if array.dtype.kind in "biuf" or all(map(_is_number, array.flat)):
+        if holds_numbers(array):
             if not optional:
                 return _args.floats(name, array).copy()
             empty = (array != array) & [label in optional for label in factors]
@@ -94,7 +94,8 @@ def read_runs(name: str, runs: Any, factors: Mapping[str, Factor]) -> Floats:
         numbers = factor._numbers(where, column) if _is_list(column) else None
         if numbers is None or numbers.ndim != 1:
             raise ValueError(
-                f"{where} must be a list with a value per run, not {_args.show(column)}"
+                f"{where} must be a list with a value per run, not {_args.show(column)}; "
+                "for one run, write [run]"
             )
         if n is not None and len(numbers) != n:
             raise ValueError(f"{where} has {len(numbers)} values; give {n}, one per run")
@@ -125,8 +126,15 @@ def with_labels_of(name: str, runs: Any, factors: Mapping[str, Factor]) -> dict[
     return widened
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float | np.number)
+def as_array(runs: Any) -> NDArray[Any]:
+    """Runs without names, each cell as it was given."""
+    return runs if isinstance(runs, np.ndarray) else np.array(runs, dtype=object)
+
+
+def holds_numbers(array: NDArray[Any]) -> bool:
+    """Whether every cell is a number, so that a category is its index."""
+    kinds = int | float | np.number
+    return array.dtype.kind in "biuf" or all(isinstance(cell, kinds) for cell in array.flat)
 
 
 def _is_list(column: Any) -> bool:

@@ -20,13 +20,14 @@ from evenfill._space.constraints import (
     Columns,
     as_constraints,
     at_most,
+    linear_rows,
     origin,
     satisfied,
 )
 from evenfill._space.correlation import as_copula
 from evenfill._space.factors import as_factors
 from evenfill._space.labels import in_order
-from evenfill._space.linear import AtMost, Linear, Ordered
+from evenfill._space.linear import EQUAL, AtMost, Linear, Ordered
 from evenfill._space.reading import (
     check_values,
     check_width,
@@ -36,6 +37,7 @@ from evenfill._space.reading import (
 )
 from evenfill._space.sampling import feasible_points
 from evenfill._space.scaling import unit_points
+from evenfill._space.trial import warn_of_lost_branches
 from evenfill._types import Floats, Seed
 
 if TYPE_CHECKING:
@@ -45,6 +47,8 @@ if TYPE_CHECKING:
 
 FILED = 1e-6
 """The share of its terms by which a linear constraint may be off after a way through a file."""
+ROUNDED = 0.01
+"""And by which it may be off in runs that were rounded by hand, which still fill their places."""
 
 
 class Space:
@@ -85,6 +89,8 @@ class Space:
         self._conditions = as_conditions(self._factors)
         self._constraints = as_constraints(constraints, self._factors)
         self._copula = as_copula(correlation, self._factors)
+        if self._conditions and self._constraints:
+            warn_of_lost_branches(self)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -170,8 +176,8 @@ class Space:
     def feasible(self, runs: Any) -> NDArray[np.bool_]:
         """For each run, whether its factors take its values and it meets the constraints.
 
-        `runs` has any form that `to_unit` takes. A linear constraint may be off by a millionth of
-        its terms, as it is after a way through a file.
+        `runs` has any form that `to_unit` takes. A linear constraint on continuous factors may be
+        off by a millionth of its terms, as it is after a way through a file.
         """
         values = read_runs("runs", runs, with_labels_of("runs", runs, self._factors))
         return self._inside(values, FILED)
@@ -226,6 +232,11 @@ class Space:
         )
         return Design(self._factors, *self._read("runs", values), None, self)
 
+    def _columns(self, column: Callable[[int], Floats]) -> Columns:
+        """What a constraint sees, given what makes the values of each column."""
+        names = self.names
+        return Columns(names, lambda name: self._factors[name]._column(column(names.index(name))))
+
     def _by_column(self, array: Floats, change: Callable[[str, Factor, Floats], Floats]) -> Floats:
         changed = np.empty(array.shape)
         # In pieces, so that Ctrl-C is heard and the temporaries stay small.
@@ -264,18 +275,21 @@ class Space:
         """Which runs are in the space, with linear constraints met to a relative `tolerance`."""
         idle = inactive(self._conditions, self._factors, values)
         inside = np.asarray((idle | (taken(values, self._factors) & ~np.isnan(values))).all(axis=1))
-        rows = blank(self._conditions, self._factors, values[inside])
+        rows = self._by_column(values[inside], lambda _, f, x: f._nearest(np.clip(x, *f._support)))
+        blank(self._conditions, self._factors, rows)
         inside[inside.copy()] = self._meets(lambda k: rows[:, k], len(rows), tolerance)
         return inside
 
     def _meets(
         self, column: Callable[[int], Floats], n: int, tolerance: float = 0
     ) -> NDArray[np.bool_]:
-        names = self.names
-        columns = Columns(
-            names, lambda name: self._factors[name]._column(column(names.index(name)))
-        )
-        return satisfied(dict(enumerate(self._constraints)), columns, n, tolerance)
+        names, columns = self.names, self._columns(column)
+        met = np.ones(n, np.bool_)
+        for k, constraint in enumerate(self._constraints):
+            rows = linear_rows(constraint, names) if tolerance > EQUAL else None
+            blurs = [_blur(self._factors[name]) for row in rows or () for name in row.coefficients]
+            met &= satisfied({k: constraint}, columns, n, tolerance * max(blurs, default=1))
+        return met
 
     def _feasible(self, unit: Floats, tolerance: float = 0) -> NDArray[np.bool_]:
         """Which points of the unit cube meet the constraints."""
@@ -293,3 +307,11 @@ class Space:
         """
         own = any(isinstance(origin(c), Linear | Ordered | AtMost) for c in self._constraints)
         return not own and not self._conditions
+
+
+def _blur(factor: Factor) -> float:
+    """How much of a tolerance a factor needs: none for levels, and less for a range far from 0."""
+    low, high = factor._support
+    if factor._stepped or factor._constant:
+        return 0
+    return 1 if math.isinf(high - low) else min(100 * (high - low) / max(-low, high), 1)

@@ -9,6 +9,8 @@ import numpy as np
 
 from evenfill import _args, _named
 from evenfill._design import Design
+from evenfill._space.reading import named_columns
+from evenfill._space.tables import as_codes, read_columns
 from evenfill._types import Floats
 from evenfill.plot import _canvas
 from evenfill.plot._scale import Scale
@@ -27,9 +29,9 @@ def pairs(
 
     Parameters
     ----------
-    points : array_like of shape (n, d), Design, SearchResult, data frame or mapping of columns
-        The runs. A `Design` is drawn in its units, with its categories' labels, and an inactive
-        factor at "off". Its `LogUniform` and `LogNormal` factors get a logarithmic axis, as does
+    points : array_like of shape (n, d), Design, SearchResult, data frame, dict or list of dicts
+        The runs. They are drawn in their units, with their categories' labels, and an inactive
+        factor at "off". `LogUniform` and `LogNormal` factors get a logarithmic axis, as does
         any column that spreads over more than two decades.
     names : iterable of str, optional
         The names of all d factors. By default those of `points`, or ``x0``, ``x1``, ...
@@ -46,23 +48,15 @@ def pairs(
     """
     if hasattr(points, "stop_reason"):
         points = points.points
-    if isinstance(points, Design):
-        values = points.to_numpy()
-        labels = _named.labels(points.names if names is None else names, values.shape[1])
-    else:
-        values, labels = _named.table("points", points, names)
+    values, own, categories = _read(points)
+    labels = _named.labels(own if names is None else names, values.shape[1])
     chosen = _choose(factors, labels)
     n, count = len(values), len(chosen)
-    unit = _named.own_names(points) is None and n > 0 and values.min() >= 0 and values.max() <= 1
+    unit = own is None and n > 0 and values.min() >= 0 and values.max() <= 1
     space = points.space if isinstance(points, Design) else None
     known = [None] * len(labels) if space is None else list(space._factors.values())
     scales = [
-        Scale.of(
-            values[:, k],
-            unit=unit,
-            categories=_categories(points, k, values[:, k]),
-            factor=known[k],
-        )
+        Scale.of(values[:, k], unit=unit, categories=categories.get(k), factor=known[k])
         for k in chosen
     ]
 
@@ -112,11 +106,26 @@ def _choose(factors: Iterable[int | str] | None, labels: tuple[str, ...]) -> lis
     return chosen
 
 
-def _categories(points: Any, k: int, indices: Floats) -> dict[float, str] | None:
-    if not isinstance(points, Design):
-        return None
-    active = ~np.isnan(indices)
-    column, indices = points[points.names[k]][active], indices[active]
-    if column.dtype.kind in "iuf" and np.array_equal(column, indices):
-        return None
-    return {float(at): _canvas.label(name, 10) for at, name in zip(indices, column, strict=True)}
+def _read(points: Any) -> tuple[Floats, list[Any] | None, dict[int, dict[float, str]]]:
+    """The runs as numbers, their names if they have any, and the labels of the categories."""
+    own = _named.own_names(points)
+    if named_columns("points", points) is None or (own and len(set(own)) < len(own)):
+        return _args.points("points", points), own, {}
+    columns, values, categories = read_columns("points", points), [], {}
+    indices = points.to_numpy() if isinstance(points, Design) else None
+    for k, (key, column) in enumerate(columns.items()):
+        name = f"points[{key!r}]"
+        if indices is not None:
+            x = indices[:, k]
+            labelled = column.cells.dtype.kind not in "iuf" or not np.array_equal(
+                column.cells, x, equal_nan=True
+            )
+        else:
+            numbers = column.numbers(name)
+            labelled = numbers is None
+            x = as_codes(name, list(column.cells)) if numbers is None else numbers
+        if labelled:
+            shown = zip(x.tolist(), column.cells, strict=True)
+            categories[k] = {at: _canvas.label(cell, 10) for at, cell in shown if at == at}
+        values.append(x)
+    return np.column_stack(values), list(columns), categories

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenfill._factors import Conditional, OneOf
 from evenfill._factors.factor import Factor
 from evenfill._types import Floats
 from evenfill.plot import _canvas
@@ -42,13 +43,16 @@ class Scale:
         inactive = np.isnan(column)
         if inactive.any():
             active = cls.of(column[~inactive], unit=unit, categories=categories, factor=factor)
-            return active._with_inactive(column)
+            return active._with_apart(column, _INACTIVE)
+        declared = factor is not None and _is_logarithmic(factor)
+        if declared and column.min(initial=1) == 0 < column.max():
+            above = cls.of(column[column > 0], unit=unit, categories=categories, factor=factor)
+            return above._with_apart(np.where(column > 0, column, np.nan), "0")
         # Bins that split a hypercube's strata unevenly would show bumps that are not there.
         bins = next((b for b in (10, 9, 8, 11, 12, 7, 6, 13, 5) if len(column) % b == 0), 10)
         if unit or not len(column):
             return cls(column, (0.0, 1.0), bins)
         low, high = float(column.min()), float(column.max())
-        declared = factor is not None and factor._logarithmic
         step = factor._grid.step if factor is not None and factor._grid is not None else None
         if step is None and not declared and (column == column.round()).all():
             step = 1
@@ -64,8 +68,8 @@ class Scale:
             return cls(column, limits, bins, _logarithmic_ticks(*limits), logarithmic=True)
         return cls(column, (low, high), bins)
 
-    def _with_inactive(self, column: Floats) -> Scale:
-        """The inactive runs get a bin of their own, below the others and apart from them."""
+    def _with_apart(self, column: Floats, label: str) -> Scale:
+        """The runs that are NaN get a bin of their own, below the others and apart from them."""
         from matplotlib.ticker import MaxNLocator
 
         low, high = self.limits
@@ -74,12 +78,14 @@ class Scale:
         if ticks is None:
             found = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(low, high)
             ticks = {float(at): f"{at:.10g}" for at in found if low + width <= at <= high}
+        positions = np.full(len(column), self._values([place])[0])
+        positions[~np.isnan(column)] = self.positions
         return replace(
             self,
-            positions=np.where(np.isnan(column), self._values([place])[0], column),
+            positions=positions,
             limits=(low - 2 * width, high),
             bins=self.bins + 2,
-            ticks={place: _INACTIVE, **ticks},
+            ticks={place: label, **ticks},
         )
 
     def _values(self, places: Floats | list[float]) -> Floats:
@@ -111,6 +117,13 @@ class Scale:
         axis.set_minor_locator(NullLocator())
         axis.axes.set(**{f"{which}lim": tuple(view)})
         axis.set_tick_params(labelsize="small", label1On=labelled)
+
+
+def _is_logarithmic(factor: Factor) -> bool:
+    """Whether it is, apart from any single values."""
+    inner = factor.factor if isinstance(factor, Conditional) else factor
+    parts = inner.options if isinstance(inner, OneOf) else [inner]
+    return {part._logarithmic for part in parts if not part._constant} == {True}
 
 
 def _logarithmic_ticks(low: float, high: float) -> dict[float, str] | None:

@@ -8,12 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from evenfill._factors.bounded import Uniform
-from evenfill._factors.factor import Factor, between, share
+from evenfill._factors.factor import Factor, between, in_cell, share
 from evenfill._types import Floats
 
 _TAIL = np.ldexp(1.0, -np.arange(40, 8, -1))
 _PLACES = np.concatenate([[0], _TAIL, np.arange(1, 256) / 256, 1 - _TAIL[::-1], [1]])
 """Where a curved distribution is tabulated."""
+_APART = 1e-6
+"""The share of a range by which it keeps off an end that is not its own."""
 
 
 class Axis:
@@ -31,6 +33,8 @@ class Axis:
         """Whether it has levels, but no steps that lead from one to the next."""
         self.curved = summed and not (factor._has_cells or isinstance(factor, Uniform))
         self.empty = False
+        self.shared = False, False
+        """Which ends of a range belong to the option that it touches."""
 
     @classmethod
     def held(cls, value: float, unit: float) -> Axis:
@@ -52,6 +56,21 @@ class Axis:
         knots, kept = np.unique(self.factor._from_unit(places), return_index=True)
         return knots.tolist(), between(*self.cell, places[kept]).tolist()
 
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """The lowest and the highest value, with an open end cut where the table ends."""
+        low, high = self.factor._support
+        if math.isinf(low) or math.isinf(high):
+            tails = np.where(np.isinf([low, high]), _PLACES[[1, -2]], [0, 1])
+            low, high = self.factor._from_unit(tails).tolist()
+        return self._unshared(low, high)
+
+    def _unshared(self, low: float, high: float) -> tuple[float, float]:
+        if self.factor._has_cells or not any(self.shared):
+            return low, high
+        margin = _APART * (high - low)
+        return low + margin * self.shared[0], high - margin * self.shared[1]
+
     @property
     def bounds(self) -> tuple[float, float]:
         """Of the coordinate. Equal ones say that no step may change it."""
@@ -59,7 +78,8 @@ class Axis:
             return 0.0, 0.0
         if self.grid:
             return 0.0, self.grid.count - 1.0
-        return (self.table[0][0], self.table[0][-1]) if self.curved else self.cell
+        ends = (self.table[0][0], self.table[0][-1]) if self.curved else self.cell
+        return self._unshared(*ends)
 
     @property
     def line(self) -> tuple[float, float]:
@@ -93,7 +113,7 @@ class Axis:
         if self.fixed:
             return np.full(len(unit), np.nan if self.empty else self.factor._support[0])
         return self.factor._from_unit(
-            unit.copy() if self.cell == (0, 1) else share(*self.cell, unit)
+            unit.copy() if self.cell == (0, 1) else in_cell(*self.cell, unit)
         )
 
     def coordinates(self, unit: Floats) -> Floats:

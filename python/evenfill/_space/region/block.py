@@ -27,10 +27,19 @@ _LISTED = 20_000
 
 
 class Block:
-    """Some `columns` of a space, with the numbered `constraints` on them, for about `n` runs."""
+    """Some `columns` of a space, with the numbered `constraints` on them, for about `n` runs.
+
+    If `split`, each option of any `OneOf` makes a branch.
+    """
 
     def __init__(
-        self, space: Space, columns: Sequence[int], constraints: Mapping[int, Constraint], n: int
+        self,
+        space: Space,
+        columns: Sequence[int],
+        constraints: Mapping[int, Constraint],
+        n: int,
+        *,
+        split: bool = False,
     ) -> None:
         self.space, self.columns, self.constraints, self._n = space, list(columns), constraints, n
         names = space.names
@@ -47,18 +56,15 @@ class Block:
         self.linear: dict[int, Constraint] = {}
         self.functions: dict[int, Constraint] = {}
         self.counts: list[tuple[int, list[int]]] = []
-        summed, equated = np.zeros((2, len(place)), np.bool_)
+        own: list[Row] = []
         for number, constraint in constraints.items():
             rows, count = linear_rows(constraint, names), at_most(constraint)
             if count is not None:
                 self.counts.append((count[0], [self._index[name] for name in count[1]]))
             else:
                 (self.functions if rows is None else self.linear)[number] = constraint
-            for row in filter(self.owns, rows or ()):
-                own = [self._index[name] for name, a in row.coefficients.items() if a]
-                summed[own] = True
-                equated[own] |= row.low == row.high
-        self.choices = Choices(self, summed.tolist(), equated.tolist())
+            own += filter(self.owns, rows or ())
+        self.choices = Choices(self, *self.dense(own), split)
         self.copula = self._copula()
         self._branches: dict[Pattern, Branch] = {}
         self._solved: dict[tuple[bytes, ...], tuple[System, Floats] | None] = {}
@@ -77,6 +83,15 @@ class Block:
     def owns(self, row: Row) -> bool:
         """Whether a row of one of its constraints is about this block's factors."""
         return all(name in self._index for name, a in row.coefficients.items() if a)
+
+    def dense(self, rows: Sequence[Row]) -> tuple[Floats, Floats, Floats]:
+        """The matrix and the bounds of rows that it owns."""
+        matrix = np.zeros((len(rows), len(self.names)))
+        for line, row in zip(matrix, rows, strict=True):
+            for name, a in row.coefficients.items():
+                if a:
+                    line[self._index[name]] = a
+        return matrix, np.array([row.low for row in rows]), np.array([row.high for row in rows])
 
     @property
     def free(self) -> bool:
@@ -184,4 +199,4 @@ class Block:
 
 def key_of(point: Floats) -> bytes:
     """What equal points of the unit cube share, also after different roundings."""
-    return np.nan_to_num(point, nan=-1).round(15).tobytes()
+    return (np.nan_to_num(point, nan=-1).round(13) + 0.0).tobytes()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -12,10 +13,13 @@ import numpy as np
 from evenfill import _args, _core
 from evenfill._samplers import halton
 from evenfill._space.constraints import linear_rows
+from evenfill._space.linear import EQUAL
 from evenfill._space.region.axis import Axis
+from evenfill._space.region.choices import MAX_PATTERNS
 from evenfill._space.region.listing import every_point
 from evenfill._space.region.rejection import PATIENCE, by_rejection
 from evenfill._space.region.system import System
+from evenfill._space.region.totals import conditioner
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
@@ -35,6 +39,8 @@ SEARCH = 50_000
 """The draws in which one of several branches must show a feasible run."""
 _WALK_WORK = 2 * 10**7
 """The steps of a walk for a pool, past which its points are less far apart."""
+_TOTAL_WORK = 2 * 10**8
+"""The additions that the branches of a block may spend on tables of sums."""
 
 
 def sparse_rows(matrix: Floats, low: Floats, high: Floats) -> Rows:
@@ -56,8 +62,7 @@ class Branch:
     @cached_property
     def rows(self) -> tuple[Floats, Floats, Floats]:
         """The matrix and the bounds of the linear constraints, over the axes' values."""
-        index = {name: k for k, name in enumerate(self.block.names)}
-        empty = {name for name, k in index.items() if self.axes[k].empty}
+        empty = {name for name, axis in zip(self.block.names, self.axes, strict=True) if axis.empty}
         names = self.block.space.names
         rows = [
             row
@@ -65,17 +70,16 @@ class Branch:
             for row in linear_rows(constraint, names, empty) or ()
             if self.block.owns(row)
         ]
-        matrix = np.zeros((len(rows), len(index)))
-        for line, row in zip(matrix, rows, strict=True):
-            for name, a in row.coefficients.items():
-                if a:
-                    line[index[name]] = a
-        return matrix, np.array([row.low for row in rows]), np.array([row.high for row in rows])
+        return self.block.dense(rows)
 
     @cached_property
     def summed(self) -> list[bool]:
         """Which axes are in a row."""
         return [bool(column.any()) for column in self.rows[0].T]
+
+    @property
+    def _in_rows(self) -> list[Axis]:
+        return list(itertools.compress(self.axes, self.summed))
 
     def _within_rows(self, unit: Floats) -> NDArray[np.bool_]:
         matrix, low, high = self.rows
@@ -88,10 +92,24 @@ class Branch:
             sums[rows] += terms
             sizes[rows] += np.abs(terms)
         slack = sizes * np.where(low == high, 1e-12, 2e-15)[:, None]
+        if (low == high).any() and any(not (a.fixed or a.factor._stepped) for a in self._in_rows):
+            # A continuous value that was solved for has been through the unit interval.
+            slack = sizes * EQUAL / 2
         return np.asarray(((low[:, None] - slack <= sums) & (sums <= high[:, None] + slack)).all(0))
 
     def meets_functions(self, unit: Floats) -> NDArray[np.bool_]:
-        return self.block.meets_functions(lambda k: self.axes[k].values(unit[:, k]), len(unit))
+        met = self.block.meets_functions(lambda k: self.axes[k].values(unit[:, k]), len(unit))
+        # A step into a gap ends at its edge, where the rows may not hold.
+        return met & self._within_rows(unit) if self._gapped else met
+
+    @cached_property
+    def _gapped(self) -> bool:
+        return any(axis.curved and axis.factor._has_gaps for axis in self.axes)
+
+    @property
+    def cut(self) -> bool:
+        """Whether some of its polytope is not feasible."""
+        return bool(self.block.functions) or self._gapped
 
     def _meets(self, unit: Floats) -> NDArray[np.bool_]:
         met = self._within_rows(unit)
@@ -110,7 +128,7 @@ class Branch:
             ]
         )
         ends = [
-            np.clip(axis.factor._support, -1e100, 1e100) if axis.listed and slope else axis.bounds
+            axis.reach if axis.listed and slope else axis.bounds
             for axis, slope in zip(self.axes, lines[:, 1], strict=True)
         ]
         at, whole = (matrix * lines[:, 0]).sum(axis=1), [bool(axis.grid) for axis in self.axes]
@@ -126,13 +144,25 @@ class Branch:
 
     @cached_property
     def _walkable(self) -> bool:
-        return not any(a.listed and tied for a, tied in zip(self.axes, self.summed, strict=True))
+        return not any(axis.listed for axis in self._in_rows)
+
+    @cached_property
+    def _total(self) -> Callable[[Floats], None] | None:
+        """What makes draws meet the equality, if there is just one, and on levels."""
+        matrix, low, high = self.rows
+        if (low == high).sum() != 1 or self.block.copula is not None:
+            return None
+        k, work = (
+            (low == high).argmax(),
+            _TOTAL_WORK // len(self.block.listed or range(MAX_PATTERNS)),
+        )
+        return conditioner(self.axes, matrix[k], low[k], work)
 
     @cached_property
     def _share(self) -> float:
         """The share of some draws that meets the rows."""
         _, low, high = self.rows
-        if not len(low) or (low == high).any():
+        if not len(low) or ((low == high).any() and not self._total):
             return not len(low)
         trial = self._drawer(np.random.default_rng(0), even=False)(_TRIAL)
         return float(self._within_rows(trial).mean())
@@ -196,7 +226,7 @@ class Branch:
         """Whether it has a point. Among several branches, one that functions hide has none."""
         if self.contradictory or self.size == 0:
             return False
-        if self.listing or (self._walkable and not self.block.functions) or self.block.single:
+        if self.listing or (self._walkable and not self.cut) or self.block.single:
             return True
         draw, meets = self._source(np.random.default_rng(0), 4 * len(self.axes), even=False)
         return len(by_rejection(draw, meets, len(self.axes), 0, 1, SEARCH)) > 0
@@ -214,6 +244,8 @@ class Branch:
             drawn += size
             if self.block.copula is not None:
                 self.block.copula.couple(unit)
+            if self._total:
+                self._total(unit)
             for k, axis in enumerate(self.axes):
                 if axis.fixed:
                     unit[:, k] = axis.middle
@@ -231,7 +263,7 @@ class Branch:
         correlated = self.block.copula is not None
         # A walk knows nothing of correlations, but the search that follows a pool aims at them.
         keeps_copula = correlated and not (low == high).any() and (self._share > 0 or not even)
-        if self._roomy or not self._walkable or keeps_copula:
+        if self._roomy or not self._walkable or keeps_copula or (self._total and self._share):
             return self._drawer(generator, even=even), self._meets
         if correlated and not even:
             raise ValueError(
@@ -311,8 +343,9 @@ class Branch:
             elif not axis.fixed:
                 # A search for distance would follow an open tail to its end.
                 low, high = axis.factor._support
-                first[k] = pool[:, k].min() if math.isinf(low) else first[k]
-                last[k] = pool[:, k].max() if math.isinf(high) else last[k]
+                least, most = np.clip([pool[:, k].min(), pool[:, k].max()], first[k], last[k])
+                first[k] = least if math.isinf(low) else first[k]
+                last[k] = most if math.isinf(high) else last[k]
         if not self._walkable:
             first[self.summed] = last[self.summed] = 0
             system = System(

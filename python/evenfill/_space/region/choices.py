@@ -7,14 +7,14 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from evenfill._factors.conditional import Conditional
-from evenfill._factors.factor import Factor
 from evenfill._factors.one_of import OneOf
 from evenfill._space.region.axis import Axis
 from evenfill._types import Floats, Ints
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 OPEN, ZERO, INACTIVE = -1, -2, -3
 MAX_PATTERNS = 2000
 """Past this many, the patterns are a random sample."""
+_ENOUGH, _TRIES = 50, 8
+"""If fewer of a sample are within the rows' reach, each column has so many tries to mend it."""
 
 Pattern: TypeAlias = tuple[int, ...]
 Options: TypeAlias = list[tuple[float, Pattern]]
@@ -33,8 +35,14 @@ Options: TypeAlias = list[tuple[float, Pattern]]
 class Choices:
     """A block's patterns, and what they make of its factors."""
 
-    def __init__(self, block: Block, summed: Sequence[bool], equated: Sequence[bool]) -> None:
+    def __init__(
+        self, block: Block, matrix: Floats, low: Floats, high: Floats, split: bool
+    ) -> None:
+        summed, equated = ([bool(a.any()) for a in m.T] for m in (matrix, matrix[low == high]))
         self._block, self._summed = block, summed
+        # A row changes with the factors that are active.
+        constant = ~matrix[:, list(block.conditions)].any(axis=1)
+        self._rows = matrix[constant], low[constant], high[constant]
         self._plain = [f.factor if isinstance(f, Conditional) else f for f in block.factors]
         parents = {parent for parents in block.conditions.values() for parent in parents}
         counted = {k for _, members in block.counts for k in members}
@@ -45,20 +53,25 @@ class Choices:
         self._options: dict[int, tuple[list[Axis], Floats]] = {}
         for k, factor in enumerate(self._plain):
             # No draw meets an equality, and no step leads from one listed value to the next.
-            listed = equated[k] and smooth and factor._stepped and factor._grid is None
+            listed = summed[k] and smooth and factor._stepped and factor._grid is None
             levels = factor._levels() if k in parents or listed else None
             if levels is not None:
                 values = factor._from_unit(levels[0]).tolist()
                 self._options[k] = list(map(Axis.held, values, levels[0].tolist())), levels[1]
-            elif isinstance(factor, OneOf) and (summed[k] or k in counted):
+            elif isinstance(factor, OneOf) and (summed[k] or k in counted or split):
                 parts, edges = factor._parts
                 cells = itertools.pairwise(edges.tolist())
                 axes = [
                     Axis(part, summed[k], cell) for part, cell in zip(parts, cells, strict=True)
                 ]
+                for a, b in itertools.pairwise(axes):
+                    if a.factor._support[1] == b.factor._support[0]:
+                        a.shared, b.shared = (a.shared[0], b.factor._has_cells), (True, False)
                 self._options[k] = axes, np.diff(edges)
         self._axes: dict[tuple[int, int], Axis] = {}
         self._zeros = {k: self._zero_code(k) for k in counted}
+        self._parents = parents
+        self._needed = {k for k in counted if self._needs(k)}
         self._by_weight = any(getattr(self._plain[k], "weights", None) for k in parents)
         order = [*(parents - set(block.conditions)), *block.conditions]
         self._steps: list[Callable[[Pattern, _Dice | None], Options | None]] = [
@@ -90,7 +103,46 @@ class Choices:
         for code, axis in enumerate(axes):
             if axis.factor._support == (0, 0):
                 return code
-        return ZERO if _takes_zero(self._plain[k]) else None
+        return ZERO if self._plain[k]._takes(np.zeros(1))[0] else None
+
+    def _needs(self, k: int) -> bool:
+        """Whether a column cannot be zero, by its own values or by a row."""
+        ends = self._open_ends.copy()
+        ends[k] = 0
+        return self._zeros[k] is None or self._miss(ends, self._rows[0][:, k] != 0) > 0
+
+    @cached_property
+    def _open_ends(self) -> Floats:
+        return self._ends((OPEN,) * len(self._plain))
+
+    def _ends(self, pattern: Pattern) -> Floats:
+        return np.array([self.axis(k, code).reach for k, code in enumerate(pattern)])
+
+    def _miss(self, ends: Floats, rows: Any = slice(None)) -> float:
+        """By how much the rows, each by itself, are out of the reach of columns with these ends."""
+        matrix, low, high = (part[rows] for part in self._rows)
+        terms = matrix[:, :, None] * ends
+        least, most = terms.min(axis=2).sum(axis=1), terms.max(axis=2).sum(axis=1)
+        off = 1e-9 * np.abs(terms).sum(axis=(1, 2))
+        return float(np.maximum(np.maximum(least - high, low - most) - off, 0).sum())
+
+    def _mended(self, pattern: Pattern, dice: _Dice) -> Pattern:
+        """With other options, drawn one at a time, until the rows are within reach."""
+        own = [
+            k
+            for k in self._options
+            if k not in self._parents and pattern[k] >= 0 and pattern[k] != self._zeros.get(k)
+        ]
+        ends = self._ends(pattern)
+        miss = self._miss(ends)
+        for k in itertools.islice(dice.shuffles(own), _TRIES * len(own)):
+            if not miss:
+                break
+            code, trial = dice.weighted(self._options[k][1]), ends.copy()
+            trial[k] = self.axis(k, code).reach
+            if code != pattern[k] and (less := self._miss(trial)) < miss:
+                pattern, ends, miss = _with(pattern, [(k, code)]), trial, less
+        return pattern
 
     def _activate(self, k: int, parent: bool, pattern: Pattern, dice: _Dice | None) -> Options:
         for other, allowed in self._block.conditions.get(k, {}).items():
@@ -112,7 +164,7 @@ class Choices:
     ) -> Options | None:
         """Every way to leave `count` of the members free. None means too many ways."""
         used = [k for k in members if self.axis(k, pattern[k]).factor._support != (0, 0)]
-        free = [k for k in used if pattern[k] == OPEN and self._zeros[k] is not None]
+        free = [k for k in used if pattern[k] == OPEN and k not in self._needed]
         left = min(count - (len(used) - len(free)), len(free))
         if left < 0:
             return []
@@ -146,7 +198,10 @@ class Choices:
                 options = options and step(options[0][1], dice)
             for _, pattern in options or ():
                 patterns[pattern] = patterns.get(pattern, 0) + 1
-        return patterns
+        possible = (pattern for pattern in patterns if not self._miss(self._ends(pattern)))
+        if len(list(itertools.islice(possible, _ENOUGH))) == _ENOUGH:
+            return patterns
+        return dict(Counter(self._mended(pattern, dice) for pattern in patterns))
 
     def need(self, pattern: Pattern) -> int:
         """A design's runs go to the branches in proportion to this: the factors that are active."""
@@ -174,10 +229,6 @@ class Choices:
         return codes
 
 
-def _takes_zero(factor: Factor) -> bool:
-    return bool(factor._takes(np.zeros(1))[0])
-
-
 def _with(pattern: Pattern, changes: Sequence[tuple[int, int | None]]) -> Pattern:
     codes = list(pattern)
     for k, code in changes:
@@ -197,9 +248,12 @@ class _Dice:
         edges = np.cumsum(weights)
         return int(np.searchsorted(edges[:-1], self._generator.random() * edges[-1]))
 
+    def shuffles(self, items: list[int]) -> Iterator[int]:
+        while True:
+            yield from self._generator.permutation(items).tolist()
+
     def subset(self, items: list[int], size: int) -> tuple[int, ...]:
-        shuffles = (self._generator.permutation(items).tolist() for _ in itertools.count())
-        deck: Iterator[int] = itertools.chain.from_iterable(shuffles)
+        deck = self.shuffles(items)
         if self._balanced:
             deck = self._decks.setdefault(tuple(items), deck)
         chosen: set[int] = set()

@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenfill._space.constraints import Columns, Constraint, at_most, linear_rows, satisfied
+from evenfill._space.constraints import Constraint
+from evenfill._space.linear import EQUAL
 from evenfill._space.region.block import Block
 from evenfill._space.region.branch import SEARCH
 from evenfill._space.region.choices import MAX_PATTERNS
 from evenfill._space.region.rejection import TooSmallError
+from evenfill._space.trial import factors_read
 from evenfill._types import Floats
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
     from evenfill._space.space import Space
 
 MAX_ROWS = 2000
 MAX_TIED = 1000
 """The limits on the linear rows of a space, and on the factors of one block."""
-_TRIAL = 64
-"""The runs on which a function shows which factors it reads."""
+
+UNSTEADY = (
+    "constraints gave different answers for the same runs, or lose them to rounding; "
+    "let a function judge each run by itself, and keep bounds near the region"
+)
 
 
 def partition(space: Space, n: int, *, whole: bool = False) -> list[Block]:
@@ -43,7 +46,7 @@ def partition(space: Space, n: int, *, whole: bool = False) -> list[Block]:
     if space._copula is not None:
         for k in space._copula.linked.tolist():
             join(np.flatnonzero(space._copula.target[k]).tolist())
-    reads = [_reads(space, number, c) for number, c in enumerate(space.constraints)]
+    reads = [factors_read(space, number, c) for number, c in enumerate(space.constraints)]
     if sum(map(len, reads)) > MAX_ROWS:
         raise ValueError(f"constraints has {sum(map(len, reads)):,} rows; use at most {MAX_ROWS:,}")
     homes = [[min(join(index[name] for name in names)) for names in each] for each in reads]
@@ -57,28 +60,13 @@ def partition(space: Space, n: int, *, whole: bool = False) -> list[Block]:
     for number, columns in enumerate(homes):
         for k in columns:
             own[min(groups[k])][number] = space.constraints[number]
-    blocks = [Block(space, sorted(groups[first]), each, n) for first, each in own.items()]
+    split = whole and space._copula is None and not space._is_plain
+    blocks = [
+        Block(space, sorted(groups[first]), each, n, split=split) for first, each in own.items()
+    ]
     for block in blocks:
         block.check()
     return blocks
-
-
-def _reads(space: Space, number: int, constraint: Constraint) -> list[list[str]]:
-    """The sets of factors that a constraint ties together."""
-    rows, count = linear_rows(constraint, space.names), at_most(constraint)
-    if rows is not None:
-        return [[name for name, a in row.coefficients.items() if a] for row in rows]
-    if count is not None:
-        return [count[1]]
-    read: list[str] = []
-    values = space._values(np.random.default_rng(0).random((_TRIAL, len(space))))
-
-    def make(name: str) -> NDArray[Any]:
-        read.append(name)
-        return space._factors[name]._column(values[:, space.names.index(name)])
-
-    satisfied({number: constraint}, Columns(space.names, make), _TRIAL)
-    return [read]
 
 
 def draw(space: Space, n: int, generator: np.random.Generator) -> Floats:
@@ -88,9 +76,9 @@ def draw(space: Space, n: int, generator: np.random.Generator) -> Floats:
         for block in partition(space, 0, whole=whole):
             unit[:, block.columns] = np.nan_to_num(_draw_block(block, n, generator), nan=0.5)
         # A function may read other factors than it did in its trial.
-        if space._feasible(unit, 1e-9).all():
-            break
-    return unit
+        if space._feasible(unit, EQUAL).all():
+            return unit
+    raise ValueError(UNSTEADY)
 
 
 def _draw_block(block: Block, n: int, generator: np.random.Generator) -> Floats:
