@@ -82,7 +82,7 @@ DEPTH = [
 COOLING = ["heat", "climbs", "reach", "longest", "melting", "patience", "gain"]
 SHAPE = ["cold", "gentle_heat", "cold_by_size", "reach_by_size"]
 SHAPE += [f"{name}_by_length" for name in ("hot", "cold", "climbs")]
-DESCENT = ["first_stride", "last_stride", "melting_points", "inertia", "evenness", "few_rows"]
+DESCENT = ["first_stride", "last_stride", "melting_points", "inertia", "few_rows"]
 SMALL, LARGE = (
     [(12, 4), (25, 4), (50, 5), (100, 10), (300, 3)],
     [(220, 8), (500, 10), (400, 30), (2500, 5)],

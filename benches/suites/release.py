@@ -8,6 +8,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -129,25 +132,36 @@ def small(release: Path, seeds: int) -> Table:
     return table
 
 
-def threads(sizes: list[tuple[int, int]]) -> Table:
+def threads(calls: dict[str, Callable[..., object]]) -> Table:
     table = Table(
         "One restart on one thread and on two",
-        "Medians of 3 calls, taken in turn. The designs are equal, bit for bit.",
-        ["n x d", "Criterion", "One thread", "Two threads", "Times as fast"],
+        "Medians of 5 calls, taken in turn. The designs are equal, bit for bit. The last column is "
+        "what the machine allows: the gain of two one-thread calls that run side by side.",
+        ["Design", "One thread", "Two threads", "Times as fast", "Side by side"],
     )
-    for n, d in sizes:
-        for name in ("representative", "allround", "maximin"):
-            keywords = {"criterion": name, "restarts": 1, "rng": 0}
-            runs = [
-                timed(lambda k={"workers": w, **keywords}, n=n, d=d: ef.optimal_lhs(n, d, **k))
-                for w in (1, 2) * 3
-            ]
-            if not np.array_equal(runs[0][0], runs[1][0]):
-                raise AssertionError(f"workers changed the design at {n} x {d}")
-            one, two = (statistics.median(t for _, t in runs[w::2]) for w in (0, 1))
-            ratio = at_least(one / two, 1.7, ".2f")
-            table.add(f"{n:,} x {d}", name, duration(one), duration(two), ratio)
+    for label, function in calls.items():
+        alone, shared = (partial(function, restarts=1, workers=w, rng=0) for w in (1, 2))
+
+        def beside(alone: Callable[[], object] = alone) -> None:
+            with ThreadPoolExecutor(1) as other:
+                other.submit(alone)
+                alone()
+
+        runs = [timed(each) for each in (alone, shared, beside) * 5]
+        if not np.array_equal(runs[0][0], runs[1][0]):
+            raise AssertionError(f"workers changed the design of {label}")
+        one, two, both = (statistics.median(t for _, t in runs[k::3]) for k in range(3))
+        ratios = at_least(one / two, 1.7, ".2f"), f"{2 * one / both:.2f}"
+        table.add(label, duration(one), duration(two), *ratios)
     return table
+
+
+def hypercubes(sizes: list[tuple[int, int]], *criteria: str) -> dict[str, Callable[..., object]]:
+    return {
+        f"{n:,} x {d}, {name}": partial(ef.optimal_lhs, n, d, criterion=name)
+        for n, d in sizes
+        for name in criteria
+    }
 
 
 def limits(n: int) -> Table:
@@ -203,12 +217,19 @@ def report(release: Path, n: int) -> Table:
 
 def run(options: Options) -> list[Table]:
     quick = options.quick
+    sizes = [(300, 4)] if quick else [(1000, 10), (2000, 20), (5000, 10), (30_000, 5)]
+    descended = hypercubes(sizes, "representative", "allround", "maximin")
+    mixed = [(0, 1)] * 4 + [ef.Integer(1, 4), ef.Categorical(list("xyz"))]
+    annealed = hypercubes([(1000, 10), (4000, 6)], "maxpro") | hypercubes([(3000, 5)], "cl2")
+    annealed["2,000 runs with levels and categories"] = partial(ef.design, mixed, 2000)
+    annealed["four slices of 400 x 5"] = partial(ef.sliced_lhs, 4, 400, 5)
+    annealed["1,369 x 6 of strength 2"] = partial(ef.optimal_lhs, 1369, 6, strength=2)
     with tempfile.TemporaryDirectory() as folder:
         release = options.release or build(Path(folder))
         return [
             large(release, [(300, 4)] if quick else LARGE),
             small(release, 1 if quick else 5),
-            threads([(300, 4)] if quick else [(1000, 10), (2000, 20), (5000, 10), (30_000, 5)]),
+            threads(descended if quick else descended | annealed),
             limits(500 if quick else 50_000),
             report(release, 500 if quick else 50_000),
         ]

@@ -25,6 +25,8 @@ def table(name: str, values: Any, names: Any = None) -> tuple[Floats, tuple[str,
 
 def aligned(name: str, runs: Any, y: Any) -> tuple[Any, bool]:
     """`y` in the order of `runs` if both have a pandas index, and whether that moved it."""
+    if isinstance(runs, Mapping):
+        runs = next((column for column in runs.values() if hasattr(column, "iloc")), None)
     if not (hasattr(runs, "iloc") and hasattr(y, "iloc")) or len(runs) != len(y):
         return y, False
     rows, responses = runs.index, y.index

@@ -105,6 +105,7 @@ def test_a_series_is_matched_to_its_frame_by_index():
     frame = pd.DataFrame(X, columns=list("abc"))
     model = ef.fit(frame, pd.Series(wave(X))[::-1])
     np.testing.assert_allclose(model.predict(frame[["c", "a", "b"]]), wave(X), atol=1e-5)
+    assert ef.fit(dict(frame.items()), pd.Series(wave(X))[::-1]).error == model.error
 
 
 def test_repeats_do_not_flatter_the_error():

@@ -28,8 +28,6 @@ pub struct State {
     /// The lengths of those steps, in slots.
     strides: [f64; 2],
     momentum: f32,
-    /// From 0 to 1: how far the rows' steps are made equal in length.
-    evenness: f32,
     lowest: f64,
     slopes: Vec<f32>,
     columns: Vec<Column>,
@@ -68,7 +66,6 @@ impl State {
             strides: [first, last.min(first / 2.0)],
             // Momentum takes some steps to build up, and as many to die down.
             momentum: (steps / (steps + fitted("inertia", 14.0))).min(0.82) as f32,
-            evenness: fitted("evenness", 0.7) as f32,
             lowest: f64::INFINITY,
             slopes: filled(0.0, n * d)?,
             columns: (0..d).map(column).collect::<Result<_>>()?,
@@ -118,7 +115,9 @@ impl State {
         let [first, last] = self.strides;
         let stride = (first * libm::pow(last / first, progress) * (values.d as f64).sqrt()) as f32;
         for scale in &mut scales {
-            *scale = libm::powf(mean / (*scale + 1e-3 * mean), 0.5 * self.evenness) / mean.sqrt();
+            // The power 3/8, where 1/2 would make all steps equally long.
+            let root = (mean / (*scale + 1e-3 * mean)).sqrt().sqrt();
+            *scale = root * root.sqrt() / mean.sqrt();
         }
         let (slopes, momentum) = (&self.slopes, self.momentum);
         job.for_chunks(&mut self.columns, 1, |k, column| {

@@ -29,18 +29,18 @@ pub struct Screen {
 impl Screen {
     /// None for a design that is too small.
     pub fn new(n: usize, clock: &Clock) -> Result<Option<Self>> {
-        if (n as f64) < crate::fitted("rows", ROWS as f64) {
+        if n < ROWS {
             return Ok(None);
         }
-        let size = ((SECONDS / clock.cost) as usize)
-            .clamp(FEWEST, (n as f64 * crate::fitted("screen", 0.5)) as usize);
+        let size = ((SECONDS / clock.cost) as usize).clamp(FEWEST, n / 2);
         let lane = |_| {
             Ok(Lane {
                 scratch: Scratch::new(n)?,
                 trials: Vec::new(),
             })
         };
-        let lanes = (0..clock.job.threads().min(size / 2))
+        // With more lanes than threads, one that wakes late holds nobody up.
+        let lanes = (0..(6 * clock.job.threads() - 5).min(size / 2))
             .map(lane)
             .collect::<Result<_>>()?;
         Ok(Some(Self { size, lanes }))
