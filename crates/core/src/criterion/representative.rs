@@ -106,27 +106,23 @@ fn excess(u: f64) -> f64 {
 }
 
 impl Representative {
-    fn radii(&self, values: &Values) -> Result<impl Tracker + Gradient + use<>> {
-        let radii = |kind: usize, function| Radii::new(values, self.radial[kind], function);
-        let both = Sum(radii(0, square)?, 1.0, radii(1, extremity)?);
-        Ok(Sum(both, 1.0, radii(2, excess)?))
+    fn radii(&self) -> impl Tracker + Gradient + use<> {
+        let radii = |kind: usize, function| Radii::new(self.radial[kind], function);
+        let both = Sum(radii(0, square), 1.0, radii(1, extremity));
+        Sum(both, 1.0, radii(2, excess))
     }
 
     fn sums(&self, values: &Values, layout: Layout) -> Result<impl Tracker + Gradient + use<>> {
         let discrepancy = DiscrepancySum::new(values, Unanchored::new(values.d), layout)?;
         let phi = Phi::<Squared>::new(values, P, layout)?;
-        Ok(Sum(
-            Sum(self.radii(values)?, 0.5, discrepancy),
-            self.spacing,
-            phi,
-        ))
+        Ok(Sum(Sum(self.radii(), 0.5, discrepancy), self.spacing, phi))
     }
 }
 
 impl Criterion for Representative {
     fn score(&self, points: &Points, job: &Job) -> Result<Score> {
         let values = Values::new(points, 0, true, job)?;
-        let (design, mut radii) = (Design::new(&values)?, self.radii(&values)?);
+        let (design, mut radii) = (Design::new(&values)?, self.radii());
         radii.rebuild(&design, job)?;
         let points = &design.points()?;
         let squared = metrics::discrepancy(points, Unanchored::new(points.d).definition(), job)?;

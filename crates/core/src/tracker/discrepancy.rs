@@ -157,7 +157,9 @@ impl<K: Kernel> Tracker for DiscrepancySum<K> {
         let Values { n, d, .. } = *design.values;
         let kind = self.definition();
         self.pairs.rebuild(design, job)?;
+        job.check()?;
         self.compute_own_terms(design);
+        job.check()?;
         self.factors = collected((0..n * d).map(|entry| {
             let x = design.value(entry % d, entry / d);
             if design.values.nominal[entry % d] {
@@ -165,6 +167,7 @@ impl<K: Kernel> Tracker for DiscrepancySum<K> {
             }
             [kind.single(x) as f32, kind.kernel(x, x) as f32]
         }))?;
+        job.check()?;
         // The value is a small difference of large terms: single precision does only for changes.
         self.total = Total::new(discrepancy(&design.points()?, kind, job)?);
         self.commits_left = lifetime(n, d);
@@ -200,7 +203,7 @@ impl<K: Kernel> Gradient for DiscrepancySum<K> {
         let (values, kind) = (design.values, self.definition());
         self.compute_own_terms(design);
         let coordinates = &mut self.pairs.coordinates;
-        coordinates.load(design);
+        coordinates.load(design, job)?;
         let (pairs, _) = self
             .slopes
             .gather(coordinates, values.fixed, Identity, job)?;

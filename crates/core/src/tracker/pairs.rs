@@ -117,12 +117,14 @@ impl<P: Pairing> Coordinates<P> {
         self.by_row[row * self.d + column] = value;
     }
 
-    pub fn load(&mut self, design: &Design) {
+    pub fn load(&mut self, design: &Design, job: &Job) -> Result<()> {
         for k in 0..self.d {
+            job.check()?;
             for (&row, &x) in design.rows(k).iter().zip(design.values.column(k)) {
                 self.set(k, row as usize, self.pairing.coordinate(x));
             }
         }
+        Ok(())
     }
 
     #[inline(always)]
@@ -231,7 +233,7 @@ impl<P: Pairing> Pairs<P> {
     }
 
     pub fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()> {
-        self.coordinates.load(design);
+        self.coordinates.load(design, job)?;
         let Some(table) = &mut self.table else {
             return Ok(());
         };

@@ -272,7 +272,7 @@ impl<M: Distance> Gradient for Phi<M> {
     ) -> Result<f64> {
         let Values { n, fixed, .. } = *design.values;
         let exponent = self.power.exponent;
-        self.pairs.coordinates.load(design);
+        self.pairs.coordinates.load(design, job)?;
         if self.closest == 0.0 {
             let scratch = &mut two_rows(n)?;
             self.closest = dispatch!(job.isa, simd => {

@@ -7,7 +7,7 @@
 use super::total::lifetime;
 use super::{Gradient, Scratch, Tracker};
 use crate::design::{Design, Exchange, Values};
-use crate::memory::{collected, filled};
+use crate::memory::{collected, filled, reserved};
 use crate::{Job, Result};
 
 /// The highest degree. Exchanges cannot change the mean, so the lowest is 2.
@@ -15,10 +15,13 @@ const DEGREE: usize = 6;
 
 /// Coefficients, from the constant up.
 type Polynomial = [f64; DEGREE + 1];
+type Moments = [f64; 2 * DEGREE + 1];
 type Errors = [f64; DEGREE - 1];
 
 pub struct Radii {
+    /// 0 until the first rebuild.
     n: usize,
+    weight: f64,
     function: fn(f64) -> f64,
     /// What gives the radii a variance of 1.
     scale: f64,
@@ -44,29 +47,29 @@ fn powers<const N: usize>(x: f64) -> [f64; N] {
     powers
 }
 
-/// The moments of a sum of independent values, one of each column.
-fn moments<'a>(columns: impl Iterator<Item = &'a [f32]>) -> [f64; 2 * DEGREE + 1] {
-    let mut total = powers(0.0);
-    for column in columns {
-        let mut own = [0.0; 2 * DEGREE + 1];
-        for &x in column {
-            let powers = powers::<{ 2 * DEGREE + 1 }>(x.into());
-            own.iter_mut().zip(powers).for_each(|(sum, x)| *sum += x);
-        }
-        total = std::array::from_fn(|m| {
-            let (mut sum, mut choices) = (0.0, 1.0);
-            for j in 0..=m {
-                sum += choices * total[j] * own[m - j] / column.len() as f64;
-                choices *= (m - j) as f64 / (j + 1) as f64;
-            }
-            sum
-        });
+fn moments(column: &[f64]) -> Moments {
+    let mut sums = [0.0; 2 * DEGREE + 1];
+    for &x in column {
+        let powers: Moments = powers(x);
+        sums.iter_mut().zip(powers).for_each(|(sum, x)| *sum += x);
     }
-    total
+    sums.map(|sum| sum / column.len() as f64)
+}
+
+/// The moments of the sum of two independent values.
+fn convolved(first: Moments, second: Moments) -> Moments {
+    std::array::from_fn(|m| {
+        let (mut sum, mut choices) = (0.0, 1.0);
+        for j in 0..=m {
+            sum += choices * first[j] * second[m - j];
+            choices *= (m - j) as f64 / (j + 1) as f64;
+        }
+        sum
+    })
 }
 
 /// By Gram and Schmidt. Past the number of different radii, the polynomials are 0.
-fn orthonormal(moments: &[f64]) -> [Polynomial; DEGREE + 1] {
+fn orthonormal(moments: &Moments) -> [Polynomial; DEGREE + 1] {
     let inner = |p: &Polynomial, q: &Polynomial| -> f64 {
         let with = |i: usize| (0..=DEGREE).map(move |j| p[i] * q[j] * moments[i + j]);
         (0..=DEGREE).flat_map(with).sum()
@@ -90,38 +93,56 @@ fn orthonormal(moments: &[f64]) -> [Polynomial; DEGREE + 1] {
 
 impl Radii {
     /// The energy is the error times `weight`.
-    pub fn new(values: &Values, weight: f64, function: fn(f64) -> f64) -> Result<Self> {
+    pub fn new(weight: f64, function: fn(f64) -> f64) -> Self {
+        Self {
+            n: 0,
+            weight,
+            function,
+            scale: 0.0,
+            by_slot: Vec::new(),
+            slopes: Vec::new(),
+            parts: Vec::new(),
+            radii: Vec::new(),
+            polynomials: Default::default(),
+            errors: Default::default(),
+            commits_left: 0,
+        }
+    }
+
+    /// What follows from the values alone. It waits for the first rebuild, which can be cancelled.
+    fn prepare(&mut self, values: &Values, job: &Job) -> Result<()> {
         let Values { n, d, .. } = *values;
-        let mut by_slot = filled(0.0, n * d)?;
-        let (mut variance, mut mapped) = (0.0, Vec::new());
-        for k in (0..d).filter(|&k| !values.nominal[k]) {
+        let mut by_slot = reserved(n * d)?;
+        let (mut total, mut own, mut mapped) = (powers(0.0), powers(0.0), Vec::new());
+        for k in 0..d {
+            job.check()?;
+            if values.nominal[k] {
+                by_slot.resize((k + 1) * n, 0.0);
+                continue;
+            }
             // Most designs have the same values in every column.
             if k == 0 || values.nominal[k - 1] || values.column(k) != values.column(k - 1) {
-                mapped = collected(values.column(k).iter().map(|&u| function(u)))?;
+                mapped = collected(values.column(k).iter().map(|&u| (self.function)(u)))?;
+                let mean = mapped.iter().sum::<f64>() / n as f64;
+                mapped.iter_mut().for_each(|x| *x -= mean);
+                own = moments(&mapped);
             }
-            let mean = mapped.iter().sum::<f64>() / n as f64;
-            for (part, x) in by_slot[k * n..].iter_mut().zip(&mapped) {
-                *part = (x - mean) as f32;
-                variance += (x - mean) * (x - mean) / n as f64;
-            }
+            by_slot.extend(mapped.iter().map(|&x| x as f32));
+            total = convolved(total, own);
         }
-        let varies = variance > 1e-20;
-        let scale = if varies { 1.0 / variance.sqrt() } else { 0.0 };
+        let scale = if total[2] > 1e-20 {
+            1.0 / total[2].sqrt()
+        } else {
+            0.0
+        };
         by_slot.iter_mut().for_each(|x| *x *= scale as f32);
-        let all = orthonormal(&moments(by_slot.chunks(n.max(1))));
-        let weighted = |m: usize| all[m].map(|x| x * (weight / m as f64).sqrt() / n.max(1) as f64);
-        Ok(Self {
-            n,
-            function,
-            scale,
-            slopes: Vec::new(),
-            parts: filled(0.0, n * d)?,
-            by_slot,
-            radii: filled(0.0, n)?,
-            polynomials: std::array::from_fn(|index| weighted(index + 2)),
-            errors: [0.0; DEGREE - 1],
-            commits_left: 0,
-        })
+        let scales: Moments = powers(scale);
+        let all = orthonormal(&std::array::from_fn(|m| total[m] * scales[m]));
+        let weighted = |m: usize| all[m].map(|x| x * (self.weight / m as f64).sqrt() / n as f64);
+        self.polynomials = std::array::from_fn(|index| weighted(index + 2));
+        (self.parts, self.radii) = (filled(0.0, n * d)?, filled(0.0, n)?);
+        (self.n, self.scale, self.by_slot) = (n, scale, by_slot);
+        Ok(())
     }
 
     /// The errors once the sums of the radii's powers have grown by this much.
@@ -192,10 +213,14 @@ impl Tracker for Radii {
         self.commits_left == 0
     }
 
-    fn rebuild(&mut self, design: &Design, _: &Job) -> Result<()> {
+    fn rebuild(&mut self, design: &Design, job: &Job) -> Result<()> {
         let Values { n, d, .. } = *design.values;
+        if self.n != n {
+            self.prepare(design.values, job)?;
+        }
         self.radii.fill(0.0);
         for k in 0..d {
+            job.check()?;
             for (&row, &part) in design.rows(k).iter().zip(&self.by_slot[k * n..]) {
                 self.parts[k * n + row as usize] = part;
                 self.radii[row as usize] += f64::from(part);
@@ -223,13 +248,13 @@ impl Gradient for Radii {
     ) -> Result<f64> {
         let Values { n, d, .. } = *design.values;
         let function = self.function;
+        self.rebuild(design, job)?;
         if self.slopes.is_empty() {
             self.slopes = collected((0..n * d).map(|slot| {
                 let u = design.values.column(slot / n)[slot % n].clamp(1e-6, 1.0 - 1e-6);
                 (self.scale * (function(u + 1e-7) - function(u - 1e-7)) / 2e-7) as f32
             }))?;
         }
-        self.rebuild(design, job)?;
         let derivative: [f64; DEGREE] = std::array::from_fn(|m| {
             let each = self.polynomials.iter().zip(self.errors);
             each.map(|(p, error)| 2.0 * weight * error * p[m + 1] * (m + 1) as f64)
