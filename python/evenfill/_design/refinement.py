@@ -18,7 +18,7 @@ from evenfill._search.order import Found, Order
 from evenfill._types import Floats, Ints
 
 _ROUNDS = 3
-"""The rounds, for each factor that a function reads."""
+"""The rounds for each factor that a function reads, but the first, which has one."""
 _NEIGHBOURS = 24
 _MOVES = 2
 """The points near each run, and the moves that a round has for each of them."""
@@ -39,7 +39,7 @@ def refined(
     if not any(tied) or found.stop_reason == "callback" or len(task.old) + n > _MAX_RUNS:
         return found, runs
     widest = max(len(each.pool.columns) for each, own in zip(stocks, tied, strict=True) if own)
-    rounds = min(_ROUNDS * min(widest, 10), found.exchanges // (_NEIGHBOURS * n))
+    rounds = min(1 + _ROUNDS * (min(widest, 10) - 1), found.exchanges // (_NEIGHBOURS * n))
     ends = time.perf_counter() + (
         0.1 if options.time_limit and found.stop_reason != "budget" else np.inf
     )

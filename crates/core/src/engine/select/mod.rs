@@ -159,7 +159,7 @@ impl<'a> Engine for &'a Select {
             exchange += 1e-8 * n + 3e-10 * n * n;
             score += 2e-8 * n * n + 1e-10 * n * n * n;
         }
-        let mut wanted = 4000.0 + self.tuning.moves * new * d.clamp(3.0, 10.0);
+        let mut wanted = 4000.0 + self.tuning.moves * new * d.min(10.0);
         let steps = |block: &Block| block.branches.iter().any(Branch::can_step);
         if self.region.is_none() && self.blocks.iter().any(steps) {
             wanted *= self.tuning.packing;
