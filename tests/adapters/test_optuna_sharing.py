@@ -94,7 +94,7 @@ def test_a_resumed_study_goes_on_whatever_its_seed(tmp_path):
 
 def test_a_resumed_study_reads_its_design_instead_of_searching(memory, monkeypatch):
     resume(memory, 12, 5)
-    monkeypatch.delattr(columns, "design")
+    monkeypatch.delattr(columns, "continued")
     assert strata(resume(memory, 12, 7).trials, 12) == [list(range(12))] * 2
 
 

@@ -74,7 +74,8 @@ def test_a_perfect_correlation_holds_under_constraints():
 
 def test_new_runs_keep_away_from_old_ones_even_if_those_repeat_or_are_infeasible():
     old = np.vstack([ef.design(TRIANGLE, 10, rng=0), [[0.9, 0.9]] * 2])
-    grown = ef.design(TRIANGLE, 10, existing=old, rng=1)
+    with pytest.warns(UserWarning, match="2 of the 12 existing"):
+        grown = ef.design(TRIANGLE, 10, existing=old, rng=1)
     assert_array_equal(grown.to_numpy()[:12], old)
     assert cdist(grown.unit[12:], old).min() > 0.08
 

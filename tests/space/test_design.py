@@ -1,5 +1,6 @@
 import csv
 import pickle
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -97,6 +98,17 @@ def test_the_spread_survives_the_correlations():
     ours = [pdist(ef.design(space, 50, rng=seed).unit).min() for seed in range(45)]
     plain = [ef.correlate(ef.lhs(50, 4, rng=k), space.correlation, rng=k) for k in range(99)]
     assert np.median(ours) > 1.8 * np.median([pdist(points).min() for points in plain])
+
+
+def test_more_runs_than_combinations_of_levels_say_how_many_there_are():
+    space = {"a": ef.Uniform(0, 1, step=0.5), "b": ef.Categorical(["x", "y"]), "c": 7}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        every = ef.design(space, 6, rng=0)
+    assert len(np.unique(every.unit, axis=0)) == 6
+    with pytest.warns(UserWarning, match="has 8 runs, .* only 6 without") as caught:
+        assert len(ef.design(space, 2, existing=every, rng=0)) == 8
+    assert caught[0].filename == __file__
 
 
 def test_a_perfect_correlation_is_exact():

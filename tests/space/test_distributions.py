@@ -36,6 +36,8 @@ PEERS = [
     ),
     (ef.Categorical(["a", "b", "c"]), stats.randint(0, 3)),
 ]
+with pytest.warns(UserWarning, match="no float64 holds"):
+    OVERFLOWING = [ef.LogNormal(700, 50), ef.Weibull(0.001, 1)]
 EXTREME = [
     ef.Uniform(-1.7e308, 1.7e308),
     ef.LogUniform(5e-324, 1e308),
@@ -43,8 +45,7 @@ EXTREME = [
     ef.Normal(0, 1, low=1e5),
     ef.Normal(0, 1, low=-1e-300, high=1e-300),
     ef.Normal(0, 1, low=-1e200, high=1e200),
-    ef.LogNormal(700, 50),
-    ef.Weibull(0.001, 1),
+    *OVERFLOWING,
     ef.Weibull(2, 1, low=1e3),
     ef.Histogram([0, 1, 2, 3, 4, 5], [0, 1e308, 0, 1e308, 0]),
     ef.Integer(-(10**15), 10**15),

@@ -37,7 +37,8 @@ def test_to_unit_inverts_from_unit_and_centres_the_cells():
 
 def test_the_corners_of_the_cube_are_finite():
     space = ef.Space({**FACTORS, "t": stats.t(1), "c": stats.cauchy(), "k": stats.poisson(3)})
-    values = space.from_unit([[0] * 9, [1] * 9])
+    with pytest.warns(UserWarning, match="has no bound there"):
+        values = space.from_unit([[0] * 9, [1] * 9])
     assert np.isfinite(values).all()
     assert_array_equal(values[:, [0, 1, 3, 4]], [[0.5, 1e-5, 1, 0], [3, 0.1, 6, 2]])
     assert values[0, 8] == 0

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
+import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenfill._design.constrained import constrained_search
-from evenfill._design.existing import read_existing
+from evenfill._design.existing import Existing, read_existing
 from evenfill._design.runs import Design
 from evenfill._design.scoring import of_all_runs
 from evenfill._design.stratified import check_design_placement, stratified_search
@@ -71,10 +73,36 @@ def design(
     options = Search(**search)
     if not isinstance(space, Space):
         space = Space(space)
-    n, d = options.shape(n, len(space))
+    n, _ = options.shape(n, len(space))
     old = read_existing(space, existing, stacklevel=3)
+    runs = continued(space, old, n, placement, options)
+    if n and not (space.constraints or space._conditions):
+        total = int(old.inside.sum()) + n
+        if (size := _different_runs(space, total)) < total:
+            warnings.warn(
+                f"the design has {total:,} runs, but the factors' levels allow only {size:,} "
+                "without a repeat",
+                stacklevel=3,
+            )
+    return runs
+
+
+def _different_runs(space: Space, limit: int) -> int:
+    """The number of combinations of levels, up to `limit`."""
+    factors = [factor for factor in space._factors.values() if not factor._constant]
+    size = 1
+    for factor in factors:
+        finite = factor._stepped and math.isfinite(np.ptp(factor._support))
+        levels = factor._levels() if finite else None
+        if levels is None or (size := size * len(levels[0])) >= limit:
+            return limit
+    return size
+
+
+def continued(space: Space, old: Existing, n: int, placement: str, options: Search) -> Design:
+    """The old runs, and `n` new ones."""
     m = len(old.values)
-    options.shape(m + n, d)
+    options.shape(m + n, len(space))
     check_design_placement(space, placement, int(old.near.sum()) + n)
     if (space.constraints or space._conditions) and n:
         result = constrained_search(space, old, n, placement, options)

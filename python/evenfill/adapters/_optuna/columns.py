@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 from optuna.study import Study
 
-from evenfill._design import design
+from evenfill._design.existing import read_existing
+from evenfill._design.planning import continued
 from evenfill._placement import strata
+from evenfill._search import Search
 from evenfill._space import Space
 from evenfill._types import Floats
 from evenfill.adapters._optuna.axes import Axis
@@ -73,8 +75,10 @@ class Columns:
         space = Space({f"x{k}": axis.factor() for k, axis in enumerate(axes)})
         earlier = [self.column(study, stages[:-1], axes[:k], a) for k, a in enumerate(axes)]
         existing = np.column_stack([column[:start] for column in earlier]) if start else None
-        rng = self._generator(stages[-1], "")
-        values = design(space, n - start, existing=existing, rng=rng).to_numpy()
+        old = read_existing(space, existing, stacklevel=1)
+        options = Search(rng=self._generator(stages[-1], ""))
+        # `design` would warn of repeats, but trials may differ in parameters that come later.
+        values = continued(space, old, n - start, "center", options).to_numpy()
         for axis, column in zip(axes, values.T, strict=True):
             if start and axis.kind == "unit":
                 _into_empty_strata(column, start)
