@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from evenfill._space.region.block import Block, key_of
+from evenfill._space.region.block import Block, keys_of
 from evenfill._space.region.choices import INACTIVE, ZERO, Pattern
 from evenfill._types import Floats, Ints
 
@@ -61,7 +61,7 @@ def allocate(
     )
 
     runs, room = np.zeros(len(patterns), np.int64), np.full(len(patterns), -1.0)
-    taken, seen = Counter(map(key_of, old_unit)), set[bytes]()
+    taken, seen = Counter(keys_of(old_unit)), set[bytes]()
 
     def look(k: int) -> None:
         """Find out whether a branch is feasible, and how many runs it has room for."""
@@ -69,7 +69,7 @@ def allocate(
         weights[k] *= branch.feasible
         room[k] = math.inf
         if branch.feasible and branch.listing is not None and others < math.inf:
-            keys = set(map(key_of, branch.listing[0])) - seen
+            keys = set(keys_of(branch.listing[0])) - seen
             room[k] = sum(max(others - taken[key], 0) for key in keys)
             seen.update(keys)
 

@@ -21,7 +21,7 @@ from evenfill._search import Search, SearchResult
 from evenfill._search.order import Found, Order
 from evenfill._space.conditions import inactive
 from evenfill._space.linear import EQUAL
-from evenfill._space.region.block import Block, key_of
+from evenfill._space.region.block import Block, keys_of
 from evenfill._space.region.branch import Rows, sparse_rows
 from evenfill._space.region.partition import UNSTEADY, barren_error, partition
 from evenfill._space.space import Space
@@ -116,8 +116,8 @@ class _Plan:
         space = self.space
         if space._is_plain:
             return 0
-        keys = set(map(key_of, space._unit(space._values(new))))
-        return self.n - len(keys - set(map(key_of, self.old.unit[self.old.inside])))
+        keys = set(keys_of(space._unit(space._values(new))))
+        return self.n - len(keys - set(keys_of(self.old.unit[self.old.inside])))
 
     def value(self, new: Floats) -> float:
         """The criterion of the old runs and these."""
@@ -145,7 +145,7 @@ class _Plan:
         if size <= limit and len(blocks) > 1:
             # So few runs are different that exchanges between blocks might not find them.
             return self._blocks(whole=True)
-        used = len(set(map(key_of, self.unit[self.old.counted]))) if size <= limit else 0
+        used = len(set(keys_of(self.unit[self.old.counted]))) if size <= limit else 0
         if self.n > size - used:
             self.too_many(int(size), used)
         return blocks, sizes

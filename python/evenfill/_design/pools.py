@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenfill._design.task import Pool
-from evenfill._space.region.block import Block, key_of
+from evenfill._space.region.block import Block, keys_of
 from evenfill._space.region.branch import Branch
 from evenfill._space.region.choices import Pattern
 from evenfill._types import Floats, Ints
@@ -68,7 +68,7 @@ def stock(
     edges = np.cumsum(np.append(0, totals)) * size // totals.sum()
     branches = list(map(block.branch, runs))
     described, pools, samples, distinct = [], [], [], math.inf
-    taken = set(map(key_of, avoided))
+    taken = set(keys_of(avoided))
     for branch, count, share in zip(branches, runs.values(), np.diff(edges).tolist(), strict=True):
         finite = all(axis.fixed or axis.factor._stepped for axis in branch.axes)
         if branch.listing is None:
@@ -99,7 +99,7 @@ def _distinct(points: Floats, count: int, taken: set[bytes] | None) -> Floats:
     points = points[np.sort(np.unique(rows, return_index=True)[1])]
     if taken is None or len(points) > 100 * (count + len(taken)):
         return points
-    keys = list(map(key_of, points))
+    keys = keys_of(points)
     unused = np.array([key not in taken for key in keys])
     if len(points) <= 2 * count:
         taken.update(keys)

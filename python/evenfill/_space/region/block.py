@@ -160,7 +160,7 @@ class Block:
             if branch.feasible:
                 if branch.listing is None or branch.size > limit:
                     return math.inf
-                seen.update(map(key_of, branch.listing[0]))
+                seen.update(keys_of(branch.listing[0]))
             if len(seen) > limit:
                 return math.inf
         return math.inf if self.listed is None else len(seen)
@@ -197,6 +197,6 @@ class Block:
         return all(block.branch(pattern).contradictory for pattern in patterns)
 
 
-def key_of(point: Floats) -> bytes:
-    """What equal points of the unit cube share, also after different roundings."""
-    return (np.nan_to_num(point, nan=-1).round(13) + 0.0).tobytes()
+def keys_of(points: Floats) -> list[bytes]:
+    """For each point of the unit cube, what equal ones share, also after different roundings."""
+    return [point.tobytes() for point in np.nan_to_num(points, nan=-1).round(13) + 0.0]
