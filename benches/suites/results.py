@@ -107,7 +107,7 @@ def large(sizes: Sequence[tuple[int, int]], count: int, seeds: int) -> Table:
     )
     for n, d in sizes:
         cases = [(responses.of(formula, d), n) for formula in ANY_SIZE[:count]]
-        for name in [*list(MAKERS)[: 2 if n < 1000 else 1], "scrambled Sobol"]:
+        for name in [*list(MAKERS)[: 2 if d >= 20 else 1], "scrambled Sobol"]:
             goals = LARGE_GOALS if name == "evenfill" else None
             found.add(f"{n:,} x {d}, {name}", *cells(name, cases, seeds, 1, goals))
     return found
