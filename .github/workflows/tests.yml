@@ -57,7 +57,7 @@ jobs:
       - run: rustup default stable && rustup component add clippy rustfmt
       - run: scripts/test tests/docs
       - run: .venv/bin/pip install --group docs
-      - run: .venv/bin/mkdocs build
+      - run: .venv/bin/zensical build --strict
 
   lowest:
     name: The lowest Python, NumPy and SciPy

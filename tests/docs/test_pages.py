@@ -8,7 +8,8 @@ import pytest
 import evenfill as ef
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 
 
 def anchors(page):
@@ -24,13 +25,16 @@ def test_links_lead_to_files_and_headings(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+@pytest.mark.parametrize(
+    ("listing", "entry"), [("README.md", "(docs/{})"), ("zensical.toml", '"{}"')]
+)
+def test_every_page_is_listed(listing, entry):
+    text = (ROOT / listing).read_text("utf-8")
+    assert [page.name for page in MANUAL if entry.format(page.name) not in text] == []
 
 
 @pytest.mark.parametrize("module", [ef, ef.metrics, ef.plot], ids=lambda module: module.__name__)
 def test_the_reference_names_everything_public(module):
-    reference = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
     names = getattr(module, "__all__", [name for name in dir(module) if name[0] != "_"])
     assert [name for name in names if not re.search(rf"`(ef\.)?{name}\b", reference)] == []
