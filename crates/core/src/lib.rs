@@ -19,6 +19,7 @@ pub mod memory;
 pub mod metrics;
 pub mod moves;
 pub mod placement;
+pub mod process;
 pub mod rng;
 pub mod sequence;
 pub mod simd;

@@ -10,6 +10,7 @@ mod driver;
 mod exchange;
 mod metrics;
 mod placement;
+mod process;
 mod select;
 mod sequence;
 
@@ -26,6 +27,7 @@ fn _core(core: &Bound<'_, PyModule>) -> PyResult<()> {
         ("exchange", exchange::register),
         ("metrics", metrics::register),
         ("placement", placement::register),
+        ("process", process::register),
         ("select", select::register),
         ("sequence", sequence::register),
     ];

@@ -5,6 +5,7 @@ from . import driver as driver
 from . import exchange as exchange
 from . import metrics as metrics
 from . import placement as placement
+from . import process as process
 from . import select as select
 from . import sequence as sequence
 
@@ -17,6 +18,7 @@ __all__ = [
     "exchange",
     "metrics",
     "placement",
+    "process",
     "select",
     "sequence",
 ]
