@@ -31,7 +31,7 @@ def machine() -> Table:
 
     table = Table("Hardware and versions", "", ["Part", "Version"])
     table.add("processor", processor())
-    table.add("usable cores", evenfill._args.workers(None))
+    table.add("usable cores", evenfill._base.args.workers(None))
     table.add("system", f"{platform.system()} {platform.machine()}")
     table.add("Python", platform.python_version())
     table.add("evenfill", evenfill.__version__)

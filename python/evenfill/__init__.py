@@ -4,8 +4,8 @@
 import importlib as _importlib
 import typing as _typing
 
-from evenfill import _pickles
 from evenfill._arrays import *
+from evenfill._base import pickles as _pickles
 from evenfill._classical import *
 from evenfill._core import __version__ as __version__
 from evenfill._samplers import *
@@ -15,16 +15,27 @@ if _typing.TYPE_CHECKING:
     from evenfill import adapters as adapters
     from evenfill import metrics as metrics
     from evenfill import plot as plot
+    from evenfill._constraints import *
     from evenfill._depth import *
     from evenfill._design import *
     from evenfill._factors import *
     from evenfill._model import *
+    from evenfill._runs import *
     from evenfill._screening import *
     from evenfill._space import *
 else:
     # These are loaded on first use, which halves what the import adds to NumPy's.
     _MODULES = ("adapters", "metrics", "plot")
-    _TOPICS = ("_factors", "_space", "_design", "_screening", "_depth", "_model")
+    _TOPICS = (
+        "_factors",
+        "_constraints",
+        "_runs",
+        "_space",
+        "_design",
+        "_screening",
+        "_depth",
+        "_model",
+    )
     _pickles.publish(__name__, globals())
 
     def __dir__() -> list[str]:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evenfill import _args, _core
-from evenfill._types import Floats, Ints
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints
 
 EDGE = 1e-9
 """A point this share of a stratum below an edge is on it, but for rounding."""

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 import numpy as _np
 
-from evenfill import _args, _arrays, _core, _placement
+from evenfill import _arrays, _core, _placement
+from evenfill._base import args as _args
 from evenfill._search import criteria as _criteria
 
 if _TYPE_CHECKING:
@@ -20,7 +21,7 @@ if _TYPE_CHECKING:
 
     from numpy.typing import ArrayLike
 
-    from evenfill._types import Floats
+    from evenfill._base.types import Floats
 
 __all__ = [
     "Report",

@@ -7,8 +7,15 @@ import pkgutil
 from pathlib import Path
 
 import evenfill
+from evenfill._constraints.constraint import Constraint
+from evenfill._factors.factor import Factor
 
 PINNED = Path(__file__).with_suffix(".txt")
+RESULTS = {
+    *("Design", "Estimate", "MeanEstimate", "Model", "Models", "Progress", "Report"),
+    *("SearchResult", "Sensitivity", "SobolIndices"),
+}
+"""Users get these from functions, so their constructors are free to change."""
 
 
 def modules():
@@ -41,6 +48,10 @@ def members(cls):
         if inspect.isfunction(base.__init__) and is_ours(base.__init__):
             steps = dis.get_instructions(base.__init__)
             own = {step.argval: None for step in steps if step.opname == "STORE_ATTR"} | own
+    # What the package itself asks of a factor or a constraint is in no manual.
+    if issubclass(cls, Factor | Constraint):
+        shown = {"ppf", "cdf", "__call__", *inspect.signature(cls).parameters}
+        own = {name: value for name, value in own.items() if name in shown}
     protocols = {"__call__", "__getitem__", "__len__", "__iter__", "__contains__", "__array__"}
     for name, value in sorted(own.items()):
         if not name.startswith("_") or name in protocols:
@@ -56,7 +67,7 @@ def lines():
         for name in sorted(names):
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             if callable(value) and not name.startswith("_"):
-                yield f"{path}{signature(value)}"
+                yield path if name in RESULTS else f"{path}{signature(value)}"
                 if inspect.isclass(value):
                     yield from (f"{path}.{member}" for member in members(value))
 

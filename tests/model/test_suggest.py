@@ -1,7 +1,5 @@
 """`suggest`: runs that are feasible, new, in the user's form, and worth making."""
 
-import pickle
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -160,7 +158,8 @@ def test_runs_outside_the_space_teach_but_are_not_suggested():
 
 def test_a_design_that_lost_its_space_asks_for_it():
     space = SPACES["function"]
-    runs = pickle.loads(pickle.dumps(space.complete(space.sample(8, rng=0))))
+    runs = space.complete(space.sample(8, rng=0))
+    runs.space = None
     with pytest.raises(ValueError, match="space="):
         ef.fit(runs, runs["a"])
 

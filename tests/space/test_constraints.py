@@ -1,10 +1,10 @@
 from collections import Counter
-from contextlib import nullcontext
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from scipy.optimize import LinearConstraint
 from scipy.spatial.distance import cdist, pdist
 
 import evenfill as ef
@@ -80,14 +80,21 @@ def test_new_runs_keep_away_from_old_ones_even_if_those_repeat_or_are_infeasible
     assert cdist(grown.unit[12:], old).min() > 0.08
 
 
-@pytest.mark.parametrize(("n", "most"), [(9, 1), (10, 1), (25, 3)])
-def test_a_discrete_region_repeats_no_run_while_another_is_left(n, most):
-    space = ef.Space(dict.fromkeys("ab", ef.Integer(1, 5)), constraints=lambda x: x["a"] < x["b"])
-    with pytest.warns(UserWarning, match="only 10 different") if n > 10 else nullcontext():
+@pytest.mark.parametrize("below", [lambda x: x["a"] < x["b"], ef.Ordered(["a", "b"], gap=1)])
+def test_a_discrete_region_repeats_no_run_however_it_is_written(below):
+    space = ef.Space(dict.fromkeys("ab", ef.Integer(1, 5)), constraints=below)
+    for n in (9, 10):
         runs = ef.design(space, n, rng=0)
-    times = Counter(zip(runs["a"], runs["b"], strict=True))
-    assert (runs["a"] < runs["b"]).all()
-    assert (len(times), max(times.values())) == (min(n, 10), most)
+        assert (runs["a"] < runs["b"]).all()
+        assert len(set(zip(runs["a"], runs["b"], strict=True))) == n
+    with pytest.raises(ValueError, match="only 10 different"):
+        ef.design(space, 11, rng=0)
+
+
+def test_a_region_has_the_same_draws_however_it_is_written():
+    own, scipys = ef.Linear({"x": 1, "y": 1}, high=1), LinearConstraint([[1, 1]], ub=1)
+    spaces = [ef.Space(dict.fromkeys("xy", (0, 1)), constraints=each) for each in (own, scipys)]
+    assert_array_equal(*(space.sample(50, rng=0) for space in spaces))
 
 
 @pytest.mark.parametrize("n", [0, 1, 2])

@@ -1,8 +1,10 @@
+import copy
 import csv
 import pickle
 import warnings
 from collections import Counter
 
+import cloudpickle
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -181,8 +183,13 @@ def test_a_design_converts_to_plain_types(runs, tmp_path):
     assert [int(row["layers"]) for row in rows] == runs["layers"].tolist()
 
 
-def test_a_design_pickles_even_if_its_space_has_a_lambda():
+def test_a_design_whose_space_has_a_lambda_pickles_in_the_ways_that_the_error_names():
     runs = ef.design(ef.Space(FACTORS, constraints=[lambda x: x["load"] > 90]), 5, rng=0, **QUICK)
+    with pytest.raises(pickle.PicklingError, match=r"constraints\[0\].*cloudpickle.*space = None"):
+        pickle.dumps(runs)
+    assert pickle.loads(cloudpickle.dumps(runs)).space.feasible(runs).all()
+    assert copy.deepcopy(runs).space.feasible(runs).all()
+    runs.space = None
     assert pickle.loads(pickle.dumps(runs)).to_dicts() == runs.to_dicts()
 
 

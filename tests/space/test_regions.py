@@ -1,7 +1,6 @@
 """Totals, orders, counts and grids, against draws and counts made without the package."""
 
 import itertools
-import pickle
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -176,7 +175,6 @@ def test_another_process_finds_the_same_runs_though_the_function_does_not_pickle
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
         runs = ef.design(space, 10, rng=0, executor=pool)
     assert_array_equal(runs.unit, ef.design(space, 10, rng=0).unit)
-    assert pickle.loads(pickle.dumps(runs)).space is None
 
 
 def test_a_function_that_reads_a_factor_only_now_and_then_is_still_met():

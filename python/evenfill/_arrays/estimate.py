@@ -11,10 +11,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evenfill import _args
 from evenfill._arrays import neighbors, regression
 from evenfill._arrays.structure import find_structure
-from evenfill._named import aligned
+from evenfill._base import args as _args
+from evenfill._base.names import aligned
 
 
 @dataclass(frozen=True)

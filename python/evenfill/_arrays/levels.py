@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
 from evenfill._arrays import planning
-from evenfill._types import Ints
+from evenfill._base import args as _args
+from evenfill._base.types import Ints
 
 MAX_LISTED_RUNS = 100_000
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from evenfill._arrays.structure import Strata, Structure
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 
 def variance(y: Floats, structure: Structure) -> tuple[float, int]:

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args, _core
-from evenfill._types import Ints
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Ints
 
 MAX_STRENGTH = _args.MAX_POINTS.bit_length() - 1
 """An array of this strength has at least 2**strength runs."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evenfill._arrays.structure import Strata, Structure
-from evenfill._blocks import blocks
-from evenfill._types import Floats, Ints
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats, Ints
 
 MAX_TERMS = 3000
 _OPTIONAL_TERMS = 600

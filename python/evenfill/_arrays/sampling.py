@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
 from evenfill._arrays import planning
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Placement, Seed
 from evenfill._placement import check_placement, place
-from evenfill._types import Floats, Placement, Seed
 
 
 def lhs(

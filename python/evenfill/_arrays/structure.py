@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
 from evenfill._arrays.planning import check_counts
-from evenfill._types import Floats, Ints
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
 from evenfill._arrays.planning import most_runs
-from evenfill._blocks import blocks
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats
 
 MAX_FRACTION_FACTORS = 4095
 

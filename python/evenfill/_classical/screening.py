@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
 from evenfill._arrays.levels import orthogonal_array
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 
 MAX_FACTORS = 10_000
 

@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from evenfill import _args
 from evenfill._arrays.planning import most_runs
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 from evenfill._classical import factorial
-from evenfill._types import Floats
 
 MAX_BOX_BEHNKEN_FACTORS = 500
 

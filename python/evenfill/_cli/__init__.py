@@ -10,9 +10,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from evenfill._base.names import printable
 from evenfill._cli.arguments import parser
 from evenfill._cli.files import Files
-from evenfill._named import printable
 
 FAILED = 1
 BAD_INPUT = 2

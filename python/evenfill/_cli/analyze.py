@@ -12,17 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import evenfill as ef
+from evenfill._base.names import printable
+from evenfill._base.types import Floats
 from evenfill._cli import model, picture, runs, screening
 from evenfill._cli.factors import Factors, read_factors
 from evenfill._cli.files import Files, stdout
 from evenfill._cli.responses import Response, read_response, response_columns
 from evenfill._cli.space import described_space
-from evenfill._named import printable
 from evenfill._screening.analysis import MAX_RUNS
 from evenfill._table import names
 from evenfill._table.errors import TableError
 from evenfill._table.table import Table
-from evenfill._types import Floats
 
 
 class _Analysis(NamedTuple):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 import evenfill as ef
-from evenfill import _args
+from evenfill._base import args as _args
 from evenfill._cli import analyze, generate, model, score, select
 from evenfill._cli.files import Files
 from evenfill._search.criteria import BY_NAME

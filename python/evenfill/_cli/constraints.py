@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import evenfill as ef
-from evenfill._args import show
+from evenfill._base.args import show
 from evenfill._cli.factors import unconditional
 from evenfill._table import names
 

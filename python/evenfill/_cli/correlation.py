@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from typing import TypeAlias
 
-from evenfill._args import show
+from evenfill._base.args import show
 from evenfill._cli.files import Files
 from evenfill._table import names, numerals
 from evenfill._table.source import Record

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import evenfill as ef
-from evenfill import _args
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 
 
 class Form(NamedTuple):

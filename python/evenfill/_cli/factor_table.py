@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from evenfill._args import MAX_DIMENSIONS, show
+from evenfill._base.args import MAX_DIMENSIONS, show
 from evenfill._cli.distributions import COLUMNS, KINDS, ON_DEMAND, OTHER_KIND_NAMES, REMARKS
 from evenfill._cli.files import Files
 from evenfill._table import names, numerals

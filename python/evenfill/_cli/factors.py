@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import evenfill as ef
-from evenfill._args import show
+from evenfill._base.args import show
 from evenfill._cli import lists
 from evenfill._cli.distributions import KINDS, LISTS, Form
 from evenfill._cli.factor_table import FactorTable, kind_name, read_factor_table

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 import evenfill as ef
-from evenfill._args import shape, show
+from evenfill._base.args import shape, show
+from evenfill._base.types import Floats
 from evenfill._cli.factors import Factors, read_factors
 from evenfill._cli.files import Files
 from evenfill._cli.runs import add_runs, check_addition, factor_values, read_runs, rows_named
 from evenfill._cli.space import described_space
 from evenfill._screening.analysis import MAX_FACTORS
 from evenfill._table import names
-from evenfill._types import Floats
 
 
 def lhs(options: argparse.Namespace, files: Files) -> None:

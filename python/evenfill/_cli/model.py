@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 import evenfill as ef
-from evenfill._args import show
+from evenfill._base.args import show
+from evenfill._base.names import printable
+from evenfill._base.types import Floats
 from evenfill._cli import runs
 from evenfill._cli.factors import read_factors
 from evenfill._cli.files import Files
 from evenfill._cli.responses import Response, read_response, response_columns
 from evenfill._cli.space import described_space
-from evenfill._named import printable
 from evenfill._table.errors import located
 from evenfill._table.table import Table
-from evenfill._types import Floats
 
 _LEVEL = 0.9
 

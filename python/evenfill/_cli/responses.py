@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evenfill._base.types import Floats
 from evenfill._cli.runs import factor_columns
 from evenfill._table.table import Table
-from evenfill._types import Floats
 
 _FAILURE = re.compile(r"#DIV/0!|[^0-9]*|[A-Za-z]{4}.*")
 """What a simulator leaves in place of a number: NaN, #N/A, "error 139". Not so "12 MPa"."""

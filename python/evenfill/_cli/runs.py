@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 import evenfill as ef
-from evenfill._args import show
+from evenfill._base.args import show
+from evenfill._base.types import Floats
 from evenfill._cli.distributions import REMARKS
 from evenfill._cli.factors import unconditional
 from evenfill._cli.files import Files
@@ -24,7 +25,6 @@ from evenfill._table import names, numerals
 from evenfill._table.errors import TableError
 from evenfill._table.source import Record
 from evenfill._table.table import Table
-from evenfill._types import Floats
 
 _RUN_NUMBER = re.compile(r"|%?evalid|run(id|no|number)?|id|index|no|case|trial|unnamed:0")
 _ROW = re.compile(r" in row ([0-9]+)")

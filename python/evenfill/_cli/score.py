@@ -7,12 +7,12 @@ import argparse
 import numpy as np
 
 import evenfill as ef
-from evenfill._args import show
+from evenfill._base.args import show
+from evenfill._base.types import Floats
 from evenfill._cli import picture, runs
 from evenfill._cli.factors import read_factors
 from evenfill._cli.files import Files, stdout
 from evenfill._table.table import Table
-from evenfill._types import Floats
 
 
 def score(options: argparse.Namespace, files: Files) -> None:

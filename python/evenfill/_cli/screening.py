@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import evenfill as ef
-from evenfill._args import show
+from evenfill._base.args import show
+from evenfill._base.types import Floats
 from evenfill._cli.lists import surviving_forms
 from evenfill._cli.responses import Response
 from evenfill._cli.runs import factor_values
@@ -20,7 +21,6 @@ from evenfill._screening.result import ranking
 from evenfill._table import numerals
 from evenfill._table.errors import TableError
 from evenfill._table.table import Table
-from evenfill._types import Floats
 
 _MOST = 0.8
 """With this share of cells on three values, and of runs mirrored, the rest may be slips."""

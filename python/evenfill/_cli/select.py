@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import evenfill as ef
-from evenfill._args import show
+from evenfill._base.args import show
 from evenfill._cli import runs
 from evenfill._cli.files import Files
 from evenfill._cli.generate import search_options

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import re
 from collections.abc import Iterator
 
 import evenfill as ef
+from evenfill._base.errors import ConstraintError
 from evenfill._cli.constraints import parse_constraint
 from evenfill._cli.correlation import read_correlation
 from evenfill._cli.factors import Factors
@@ -30,8 +30,5 @@ def described_space(
     try:
         constraints = [constraint for _, constraint in parsed]
         yield ef.Space(factors.by_name, correlation=correlation, constraints=constraints)
-    except ValueError as error:
-        if type(error) is not ValueError or not parsed:
-            raise
-        position = re.compile(r"constraints\[([0-9]+)\]")
-        raise ValueError(position.sub(lambda at: repr(parsed[int(at[1])][0]), str(error))) from None
+    except ConstraintError as error:
+        raise ValueError(error.naming(lambda k: repr(parsed[k][0]))) from None

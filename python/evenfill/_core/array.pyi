@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import final
 
-from evenfill._types import Floats, Ints
+from evenfill._base.types import Floats, Ints
 
 __all__ = [
     "Plan",

@@ -1,8 +1,8 @@
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._depth.design import Task
 from evenfill._search.order import Order, Outcome, Report
-from evenfill._types import Floats
 
 __all__ = ["mean_distances", "run"]
 

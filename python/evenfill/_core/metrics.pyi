@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 __all__ = ["report", "score", "squared_discrepancy"]
 

@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 
-from evenfill._types import Floats, Ints
+from evenfill._base.types import Floats, Ints
 
 __all__ = ["place"]
 

@@ -1,6 +1,6 @@
 from typing import Protocol, final
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 __all__ = ["Mean", "add_covariances", "cosines", "parts"]
 

@@ -1,9 +1,9 @@
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._design.task import Task
+from evenfill._region.branch import Shape
 from evenfill._search.order import Order, Outcome, Report
-from evenfill._space.region.branch import Shape
-from evenfill._types import Floats
 
 __all__ = ["nudge", "run", "walk"]
 

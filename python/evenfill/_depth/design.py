@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evenfill import _args, _core
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Seed
 from evenfill._depth.estimator import ROUNDING, DepthEstimator, rising_order
 from evenfill._depth.joint import POOL, joint
 from evenfill._depth.stein import hypercube
 from evenfill._search import Progress, Search
 from evenfill._search.search import rearranged
-from evenfill._types import Floats, Seed
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

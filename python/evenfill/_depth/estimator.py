@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints
 from evenfill._depth.joint import POOL, Joint
 from evenfill._depth.normal import mean_distance
 from evenfill._depth.whitening import Whitening
-from evenfill._types import Floats, Ints
 
 REFERENCE = 2_000
 """How many points of the pool an estimated depth averages over."""

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._blocks import blocks
+from evenfill._base import args as _args
+from evenfill._base.blocks import blocks
+from evenfill._base.names import own_names, table
+from evenfill._base.types import Floats
 from evenfill._factors import Categorical
-from evenfill._named import own_names, table
 from evenfill._space import Space
-from evenfill._types import Floats
 
 POOL = 50_000
 """The size of the sample that stands for a distribution where no formula does."""

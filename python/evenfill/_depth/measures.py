@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Seed
 from evenfill._depth.estimator import DepthEstimator
 from evenfill._depth.joint import joint
-from evenfill._types import Floats, Seed
 
 
 def l2_depth(

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill._blocks import blocks
-from evenfill._types import Floats
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats
 
 _MANY = 50
 """SciPy's 1F1 returns infinities for some distances from about twice this many dimensions on."""

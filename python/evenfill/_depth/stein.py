@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._blocks import blocks
+from evenfill._base import args as _args
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats, Seed
 from evenfill._depth.joint import POOL, Joint, joint
 from evenfill._placement import place
-from evenfill._types import Floats, Seed
 
 
 def dependent_lhs(n: int, distribution: object, *, rng: Seed = None) -> Floats:

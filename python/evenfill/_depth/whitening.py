@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenfill._blocks import blocks
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats
 from evenfill._depth.joint import FLAT
-from evenfill._types import Floats
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,5 @@ from evenfill._design.candidates import select
 from evenfill._design.mixtures import mixture
 from evenfill._design.planning import design
 from evenfill._design.reorder import correlate
-from evenfill._design.runs import Design
 
-__all__ = ["Design", "correlate", "design", "mixture", "select"]
+__all__ = ["correlate", "design", "mixture", "select"]

@@ -7,9 +7,9 @@ from collections import Counter
 
 import numpy as np
 
-from evenfill._space.region.block import Block, keys_of
-from evenfill._space.region.choices import INACTIVE, ZERO, Pattern
-from evenfill._types import Floats, Ints
+from evenfill._base.types import Floats, Ints
+from evenfill._region.block import Block, keys_of
+from evenfill._region.choices import INACTIVE, ZERO, Pattern
 
 _MANY = 8
 """From this many runs a pattern, they are given out several at a time."""

@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._design.runs import Design
+from evenfill._base import args as _args
+from evenfill._base.cells import Column, as_codes, is_empty, read_columns
+from evenfill._base.frames import named_columns
+from evenfill._base.types import Floats, Ints
 from evenfill._design.task import Pool, check_options, frozen, make_task, run, unpack
-from evenfill._factors.factor import Factor, is_empty, share
+from evenfill._factors.factor import Factor, share
+from evenfill._runs import Design
 from evenfill._search import Search, SearchOptions, takes_search
 from evenfill._search.criteria import Criterion
-from evenfill._space.reading import check_width, named_columns, read_runs, with_labels_of
-from evenfill._space.tables import Column, as_codes, read_columns
-from evenfill._types import Floats, Ints
+from evenfill._space import spec_of
+from evenfill._spec.reading import check_width, read_runs, with_labels_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -103,19 +105,19 @@ def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], I
             f"use at most {MAX_CANDIDATES:,} rows and {MAX_CELLS:,} cells"
         )
     space = candidates.space if isinstance(candidates, Design) else None
-    factors = space._factors if space else {}
+    factors = spec_of(space).factors if space else {}
     rows = _row_numbers(existing, size)
     if rows is not None:
         old = {key: Column(column.cells[rows]) for key, column in columns.items()}
     elif factors:
         widened = with_labels_of("existing", existing, factors)
         runs = zip(widened.items(), read_runs("existing", existing, widened).T, strict=True)
-        old = {key: Column(factor._as_given(x)) for (key, factor), x in runs}
+        old = {key: Column(factor.as_given(x)) for (key, factor), x in runs}
     else:
         old = _old(existing, columns)
     table, nominal = [], []
     for key, column in columns.items():
-        name, ordered = f"candidates[{key!r}]", key not in factors or factors[key]._ordered
+        name, ordered = f"candidates[{key!r}]", key not in factors or factors[key].ordered
         x = column.numbers(name) if ordered else None
         nominal.append(x is None)
         if x is None:
@@ -150,7 +152,7 @@ def _scaled(x: Floats, size: int, labels: bool, factor: Factor | None) -> Floats
     if labels:
         return (x + 0.5) / float(np.fmax.reduce(x, initial=0) + 1)
     if factor:
-        return factor._to_unit(np.clip(np.nan_to_num(x), *factor._support))
+        return factor.to_unit(np.clip(np.nan_to_num(x), *factor.support))
     low, high = np.fmin.reduce(x[:size], initial=np.inf), np.fmax.reduce(x[:size], initial=-np.inf)
     return np.clip(share(low, high, x), -0.99, 2) if high > low else np.zeros(len(x))
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import time
-import warnings
 from functools import partial
 
 import numpy as np
 
+from evenfill._base.types import Floats
+from evenfill._constraints.constraint import EQUAL
 from evenfill._design.allocation import allocate
 from evenfill._design.existing import Existing
 from evenfill._design.pools import Stock, pool_size, stock
@@ -17,15 +18,12 @@ from evenfill._design.stratified import new_values
 from evenfill._design.task import Pool, Task, check_options, frozen, is_even, make_task, run
 from evenfill._factors.conditional import Conditional
 from evenfill._placement import ranks
+from evenfill._region.block import Block, keys_of
+from evenfill._region.branch import Rows, sparse_rows
+from evenfill._region.partition import UNSTEADY, barren_error, partition
 from evenfill._search import Search, SearchResult
 from evenfill._search.order import Found, Order
-from evenfill._space.conditions import inactive
-from evenfill._space.linear import EQUAL
-from evenfill._space.region.block import Block, keys_of
-from evenfill._space.region.branch import Rows, sparse_rows
-from evenfill._space.region.partition import UNSTEADY, barren_error, partition
-from evenfill._space.space import Space
-from evenfill._types import Floats
+from evenfill._spec import Spec
 
 _DRAWING = 0.25
 """The share of a time limit after which a pool that suffices grows no further."""
@@ -34,7 +32,7 @@ _FEW = 4
 
 
 def constrained_search(
-    space: Space,
+    space: Spec,
     old: Existing,
     n: int,
     placement: str,
@@ -48,10 +46,10 @@ def constrained_search(
     check_options(options, "a space with constraints or conditions")
     plan = _Plan(space, old, n, placement, options, scales)
     found, new = plan.search(whole=False)
-    if not space._feasible(new, EQUAL).all() or plan.repeats(new):
+    if not space.meets(new, EQUAL).all() or plan.repeats(new):
         # A function read other factors than it did in its trial, or the blocks' values clashed.
         found, new = plan.search(whole=True)
-        if not space._feasible(new, EQUAL).all():
+        if not space.meets(new, EQUAL).all():
             raise ValueError(UNSTEADY)
         if repeats := plan.repeats(new):
             plan.too_many(n - repeats, counted=False)
@@ -66,7 +64,7 @@ class _Plan:
 
     def __init__(
         self,
-        space: Space,
+        space: Spec,
         old: Existing,
         n: int,
         placement: str,
@@ -74,18 +72,18 @@ class _Plan:
         scales: Floats | None,
     ) -> None:
         self.space, self.n, self.placement, self.options = space, n, placement, options
-        self.factors = list(space._factors.values())
-        self.varies = np.array([not factor._constant for factor in self.factors])
+        self.factors = list(space.factors.values())
+        self.varies = np.array([not factor.constant for factor in self.factors])
         self.scales = self.varies * (1.0 if scales is None else scales)
         self.deadline = time.perf_counter() + _DRAWING * (options.time_limit or math.inf)
-        self.inactive = inactive(space._conditions, space._factors, old.values)
+        self.inactive = space.inactive(old.values)
         self.old, self.unit = old, np.where(self.inactive, np.nan, old.unit)
         self.total = int(old.counted.sum()) + n
         self.few = self.total > (_FEW + 1) * n
         self.last: tuple[Task, list[Stock], list[int]] | None = None
         if options.criterion.name == "maxpro":
-            for name, factor in space._factors.items():
-                if isinstance(factor, Conditional) or (factor._has_cells and not factor._constant):
+            for name, factor in space.factors.items():
+                if isinstance(factor, Conditional) or (factor.has_cells and not factor.constant):
                     raise _repeats_levels(name)
 
     def search(self, *, whole: bool) -> tuple[Found, Floats]:
@@ -112,21 +110,19 @@ class _Plan:
         return found, new
 
     def repeats(self, new: Floats) -> int:
-        """How many new runs equal another or an old one, in a space that promises none."""
+        """How many new runs equal another or an old one."""
         space = self.space
-        if space._is_plain:
-            return 0
-        keys = set(keys_of(space._unit(space._values(new))))
+        keys = set(keys_of(space.unit(space.values(new))))
         return self.n - len(keys - set(keys_of(self.old.unit[self.old.inside])))
 
     def value(self, new: Floats) -> float:
         """The criterion of the old runs and these."""
         if self.options.criterion.name != "representative" or self.last is None:
-            nominal = np.flatnonzero([not f._ordered for f in self.factors if not f._constant])
+            nominal = np.flatnonzero([not f.ordered for f in self.factors if not f.constant])
             unit = np.vstack([self.old.unit, new])[:, self.varies]
             return self.options.value(unit, nominal.tolist())
         task, _, columns = self.last
-        idle = inactive(self.space._conditions, self.space._factors, self.space._values(new))
+        idle = self.space.inactive(self.space.values(new))
         points = np.ascontiguousarray(np.where(idle, np.nan, new)[:, columns])
         branch = frozen(len(columns)), False, self.n, self.n
         task = task._replace(pools=[Pool(list(range(len(columns))), [branch], points, True)])
@@ -155,9 +151,7 @@ class _Plan:
         runs = "run" if size == 1 else "runs"
         message = f"n is {self.n:,}, but {there} only {size:,} different feasible {runs}"
         message += f", of which existing has {used:,}" if used else ""
-        if not self.space._is_plain:
-            raise ValueError(f"{message}; ask for fewer, or use finer steps or wider bounds")
-        warnings.warn(f"{message}, so some are repeated", stacklevel=7)
+        raise ValueError(f"{message}; ask for fewer, or use finer steps or wider bounds")
 
     def _stock(self, block: Block, columns: list[int], size: int, others: float) -> Stock:
         own, generator = [columns.index(k) for k in block.columns], self.options.generator
@@ -166,7 +160,7 @@ class _Plan:
             factor = block.factors[0]
             values = new_values(factor, old[:, 0], self.n, self.placement, self.options)
             pool = Pool(own, [(frozen(1), False, self.n, self.n)], values[:, None].copy(), True)
-            sample = factor._snap((generator.permutation(size) + 0.5) / size)
+            sample = factor.snap((generator.permutation(size) + 0.5) / size)
             return Stock(pool, [], sample[:, None])
         rows = np.ix_(np.flatnonzero(self.old.counted), np.array(block.columns))
         codes = block.choices.of(self.old.values[rows], self.inactive[rows])
@@ -188,7 +182,7 @@ class _Plan:
         factor, name = block.factors[0], self.options.criterion.name
         if self.few or name == "entropy":
             return False
-        return is_even(self.options) or name == "maxpro" or not factor._ordered
+        return is_even(self.options) or name == "maxpro" or not factor.ordered
 
     def _task(self, blocks: list[Block], stocks: list[Stock], columns: list[int]) -> Task:
         sample = np.empty((len(stocks[0].sample), len(columns)))
@@ -196,10 +190,10 @@ class _Plan:
             sample[:, each.pool.columns] = each.sample
         outside = self.old.near & ~self.old.counted
         old = np.vstack([self.unit[outside], self.unit[self.old.counted]])[:, columns]
-        nominal = [not self.factors[k]._ordered for k in columns]
+        nominal = [not self.factors[k].ordered for k in columns]
         stated = []
-        if self.space._copula is not None:
-            target = self.space._copula.target[np.ix_(columns, columns)]
+        if self.space.copula is not None:
+            target = self.space.copula.target[np.ix_(columns, columns)]
             stated = [
                 (a, b, float(target[a, b])) for a, b in np.argwhere(np.triu(target, 1)).tolist()
             ]
@@ -222,8 +216,8 @@ def _faces(each: Stock, sample: Floats, nominal: list[bool]) -> Rows:
             axes = [(columns[k], a, branch.axes[k]) for k, a in terms]
             if low == high or any(axis.curved or axis.listed for *_, axis in axes):
                 continue
-            at = math.fsum(a * axis.factor._support[0] for _, a, axis in axes)
-            slopes = [(k, a * float(np.ptp(axis.factor._support))) for k, a, axis in axes]
+            at = math.fsum(a * axis.factor.support[0] for _, a, axis in axes)
+            slopes = [(k, a * float(np.ptp(axis.factor.support))) for k, a, axis in axes]
             if length := math.hypot(*(slope for _, slope in slopes)):
                 normal = [(k, slope / length) for k, slope in slopes]
                 faces.append((normal, (low - at) / length, (high - at) / length))

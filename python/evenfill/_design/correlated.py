@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._design.reorder import reorder
 from evenfill._design.scoring import score, varying_columns
 from evenfill._placement import ranks
 from evenfill._search import Search, SearchResult, empty_strata
 from evenfill._search.order import Found
 from evenfill._search.search import rearranged
-from evenfill._space.correlation import Copula
-from evenfill._space.space import Space
-from evenfill._types import Floats
+from evenfill._spec import Spec
+from evenfill._spec.correlation import Copula
 
 _TOLERANCE = 2e-3
 """How close the correlations come. Any closer would cost spread and tell a study nothing."""
@@ -24,11 +24,11 @@ _LEAST_SECONDS = 0.1
 
 
 def correlated_search(
-    space: Space, unit: Floats, m: int, ordered: list[int], copula: Copula, options: Search
+    space: Spec, unit: Floats, m: int, ordered: list[int], copula: Copula, options: Search
 ) -> SearchResult:
     """Arrange the rows of `unit` after the first `m`. `copula` is over the `ordered` columns."""
     varying, nominal = varying_columns(space)
-    factors, old, n = list(space._factors.values()), unit[:m], len(unit) - m
+    factors, old, n = list(space.factors.values()), unit[:m], len(unit) - m
 
     from scipy.special import ndtr, ndtri
 
@@ -48,7 +48,7 @@ def correlated_search(
         categories = [varying[place] for place in nominal]
         unit[:, categories] = plain[:, categories]
         others = None
-        if all(factors[k]._stepped for k in varying):
+        if all(factors[k].stepped for k in varying):
             labels = np.column_stack([np.zeros(m + n), unit[:, categories]])
             others = np.unique(labels, axis=0, return_inverse=True)[1].ravel().astype(np.int64)
         scores, values = copula.mix(normal(plain[m:])), unit[:, ordered]

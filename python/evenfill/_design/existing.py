@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._factors.factor import Factor
-from evenfill._space.conditions import inactive
-from evenfill._space.reading import check_values, read_runs, taken, with_labels_of
-from evenfill._space.space import FILED, ROUNDED, Space
-from evenfill._types import Floats
+from evenfill._spec import FILED, ROUNDED, Spec
+from evenfill._spec.reading import check_values, read_runs, taken, with_labels_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Existing(NamedTuple):
     """The old runs of a design."""
 
-    factors: dict[str, Factor]
+    factors: Mapping[str, Factor]
     """The space's factors, with any categories that only these runs have."""
     values: Floats
     unit: Floats
@@ -32,19 +32,19 @@ class Existing(NamedTuple):
     """Which of them also lie in the region. New runs complete the distribution of these."""
 
 
-def read_existing(space: Space, existing: Any, stacklevel: int) -> Existing:
+def read_existing(space: Spec, existing: Any, stacklevel: int) -> Existing:
     """The checked runs, with a warning if the space does not hold them all."""
-    own = space._factors
+    own = space.factors
     if existing is None:
         none, no = np.empty((0, len(own))), np.empty(0, np.bool_)
         return Existing(own, none, none, no, no, no)
     factors = with_labels_of("existing", existing, own)
     values = read_runs("existing", existing, factors)
-    idle = inactive(space._conditions, own, values)
-    numbers = [factor._ordered for factor in own.values()]
+    idle = space.inactive(values)
+    numbers = [factor.ordered for factor in own.values()]
     readable = taken(values, factors) | numbers
     check_values("existing", values, own, idle | (readable & ~np.isnan(values)))
-    inside = space._inside(values, FILED)
+    inside = space.inside(values, FILED)
     if not inside.all():
         rows = np.flatnonzero(~inside)
         warnings.warn(
@@ -52,14 +52,14 @@ def read_existing(space: Space, existing: Any, stacklevel: int) -> Existing:
             "kept, and the new runs fill the space as it is now",
             stacklevel=stacklevel + 1,
         )
-    nearest = space._by_column(values, lambda _, factor, x: _nearest(factor, x))
+    nearest = space.by_column(values, lambda _, factor, x: _nearest(factor, x))
     near = np.all(idle | taken(nearest, own), axis=1)
-    counted = inside if inside.all() else space._inside(nearest, ROUNDED)
-    return Existing(factors, values, space._unit(values), inside, near, counted)
+    counted = inside if inside.all() else space.inside(nearest, ROUNDED)
+    return Existing(factors, values, space.unit(values), inside, near, counted)
 
 
 def _nearest(factor: Factor, x: Floats) -> Floats:
     """A number between two levels goes to the nearer. Any other stays."""
-    low, high = factor._support
-    within = (low < x) & (x < high) & (factor._ordered and factor._stepped)
-    return np.where(within, factor._nearest(np.clip(x, low, high)), x)
+    low, high = factor.support
+    within = (low < x) & (x < high) & (factor.ordered and factor.stepped)
+    return np.where(within, factor.nearest(np.clip(x, low, high)), x)

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.frames import in_order, text_labels
+from evenfill._base.types import Floats
+from evenfill._constraints import Linear
 from evenfill._design.constrained import constrained_search
 from evenfill._design.existing import read_existing
 from evenfill._factors.bounded import Uniform
 from evenfill._search import Search, SearchOptions, takes_search
-from evenfill._space.labels import in_order, text_labels
-from evenfill._space.linear import Linear
-from evenfill._space.reading import check_width
 from evenfill._space.scaling import box
-from evenfill._space.space import Space
-from evenfill._types import Floats
+from evenfill._spec import Spec
+from evenfill._spec.reading import check_width
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -88,7 +88,7 @@ def mixture(
     least, most = math.fsum(first), math.fsum(last)
     share = min(max((1 - least) / (most - least), 0), 1) if most > least else 0
     factors = {f"x{k}": Uniform(first[k], last[k], step=step) for k in range(d)}
-    space = Space(factors, constraints=[Linear(dict.fromkeys(factors, 1), low=1, high=1)])
+    space = Spec.of(factors, constraints=[Linear(dict.fromkeys(factors, 1), low=1, high=1)])
     old = read_existing(space, existing, stacklevel=3)
     if n == 0 or (step is None and ((last > first).sum() < 2 or min(1 - least, most - 1) < _SLACK)):
         return np.vstack(
@@ -96,7 +96,7 @@ def mixture(
         )
     # Distances are between the proportions themselves, so a narrow component counts for little.
     scales = last - first + (step or 0)
-    new = space._values(constrained_search(space, old, n, "center", options, scales).points[-n:])
+    new = space.values(constrained_search(space, old, n, "center", options, scales).points[-n:])
     if step is None:
         # The component that has the most room takes up the rounding of the sum.
         rows, k = np.arange(n), np.minimum(new - first, last - new).argmax(axis=1)

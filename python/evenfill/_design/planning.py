@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evenfill._base.types import Placement
 from evenfill._design.constrained import constrained_search
 from evenfill._design.existing import Existing, read_existing
-from evenfill._design.runs import Design
 from evenfill._design.scoring import of_all_runs
 from evenfill._design.stratified import check_design_placement, stratified_search
+from evenfill._runs import Design
 from evenfill._search import Search, SearchOptions, takes_search
-from evenfill._space.space import Space
-from evenfill._types import Placement
+from evenfill._space import Space, as_space, spec_of
+from evenfill._spec import Spec
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -71,14 +72,14 @@ def design(
     16
     """
     options = Search(**search)
-    if not isinstance(space, Space):
-        space = Space(space)
+    space = as_space(space)
+    spec = spec_of(space)
     n, _ = options.shape(n, len(space))
-    old = read_existing(space, existing, stacklevel=3)
+    old = read_existing(spec, existing, stacklevel=3)
     runs = continued(space, old, n, placement, options)
-    if n and not (space.constraints or space._conditions):
+    if n and not (spec.constraints or spec.conditions):
         total = int(old.inside.sum()) + n
-        if (size := _different_runs(space, total)) < total:
+        if (size := _different_runs(spec, total)) < total:
             warnings.warn(
                 f"the design has {total:,} runs, but the factors' levels allow only {size:,} "
                 "without a repeat",
@@ -87,29 +88,29 @@ def design(
     return runs
 
 
-def _different_runs(space: Space, limit: int) -> int:
+def _different_runs(space: Spec, limit: int) -> int:
     """The number of combinations of levels, up to `limit`."""
-    factors = [factor for factor in space._factors.values() if not factor._constant]
+    factors = [factor for factor in space.factors.values() if not factor.constant]
     size = 1
     for factor in factors:
-        finite = factor._stepped and math.isfinite(np.ptp(factor._support))
-        levels = factor._levels() if finite else None
+        finite = factor.stepped and math.isfinite(np.ptp(factor.support))
+        levels = factor.levels() if finite else None
         if levels is None or (size := size * len(levels[0])) >= limit:
             return limit
     return size
 
 
-def continued(space: Space, old: Existing, n: int, placement: str, options: Search) -> Design:
+def continued(given: Space, old: Existing, n: int, placement: str, options: Search) -> Design:
     """The old runs, and `n` new ones."""
-    m = len(old.values)
+    space, m = spec_of(given), len(old.values)
     options.shape(m + n, len(space))
     check_design_placement(space, placement, int(old.near.sum()) + n)
-    if (space.constraints or space._conditions) and n:
+    if (space.constraints or space.conditions) and n:
         result = constrained_search(space, old, n, placement, options)
     else:
         result = stratified_search(space, old.unit[old.near], n, placement, options)
     new = result.points[len(result.points) - n :]
-    values, unit = np.vstack([old.values, space._values(new)]), np.vstack([old.unit, new])
+    values, unit = np.vstack([old.values, space.values(new)]), np.vstack([old.unit, new])
     if len(result.points) < m + n:
         result = of_all_runs(space, result, unit.copy(), options)
-    return Design(old.factors, values, unit, result, space, m)
+    return Design(old.factors, values, unit, result, given, m)

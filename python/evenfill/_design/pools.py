@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenfill._base.types import Floats, Ints
 from evenfill._design.task import Pool
-from evenfill._space.region.block import Block, keys_of
-from evenfill._space.region.branch import Branch
-from evenfill._space.region.choices import Pattern
-from evenfill._types import Floats, Ints
+from evenfill._region.block import Block, keys_of
+from evenfill._region.branch import Branch
+from evenfill._region.choices import Pattern
 
 _SECONDS = 3e-6
 """The time limit that each number of a pool needs, for the search to have most of it."""
@@ -70,7 +70,7 @@ def stock(
     described, pools, samples, distinct = [], [], [], math.inf
     taken = set(keys_of(avoided))
     for branch, count, share in zip(branches, runs.values(), np.diff(edges).tolist(), strict=True):
-        finite = all(axis.fixed or axis.factor._stepped for axis in branch.axes)
+        finite = all(axis.fixed or axis.factor.stepped for axis in branch.axes)
         if branch.listing is None:
             # Draws on a grid repeat each other.
             spare = 3 * count if finite else 0

@@ -10,12 +10,13 @@ import time
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints
 from evenfill._design.pools import Stock
 from evenfill._design.task import Pool, Task, run, unpack
 from evenfill._search import Search
 from evenfill._search.order import Found, Order
-from evenfill._types import Floats, Ints
 
 _ROUNDS = 3
 """The rounds for each factor that a function reads, but the first, which has one."""

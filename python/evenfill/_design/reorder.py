@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints, Seed
 from evenfill._search import Progress, Search
 from evenfill._search.order import Found
 from evenfill._search.search import rearranged
-from evenfill._space.correlation import Copula, spearman_matrix
-from evenfill._types import Floats, Ints, Seed
+from evenfill._spec.correlation import Copula, spearman_matrix
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._design.correlated import correlated_search
 from evenfill._design.scoring import score, varying_columns
 from evenfill._factors.factor import Factor
@@ -14,42 +15,41 @@ from evenfill._search import Search, SearchResult, empty_strata
 from evenfill._search.gaps import gap_points
 from evenfill._search.order import Found
 from evenfill._search.search import rearranged
-from evenfill._space.correlation import Copula
-from evenfill._space.space import Space
-from evenfill._types import Floats
+from evenfill._spec import Spec
+from evenfill._spec.correlation import Copula
 
 
 def stratified_search(
-    space: Space, old: Floats, n: int, placement: str, options: Search
+    space: Spec, old: Floats, n: int, placement: str, options: Search
 ) -> SearchResult:
     """The `old` points of the unit cube, and then `n` that fill the gaps in their margins."""
     varying, _ = varying_columns(space)
-    factors, m = list(space._factors.values()), len(old)
+    factors, m = list(space.factors.values()), len(old)
     unit = np.vstack([old, np.full((n, len(space)), 0.5)])
     if n == 0 or not varying:
         found = Found(unit, None, [], 0, "trivial")
         return options.result(found, unit, ranks(unit), partial(score, space, unit.copy(), options))
     for k in varying:
         unit[m:, k] = new_values(factors[k], old[:, k], n, placement, options)
-    ordered = [k for k in varying if factors[k]._ordered]
+    ordered = [k for k in varying if factors[k].ordered]
     copula = None
-    if space._copula is not None:
-        copula = Copula(space._copula.target[np.ix_(ordered, ordered)])
+    if space.copula is not None:
+        copula = Copula(space.copula.target[np.ix_(ordered, ordered)])
     if copula is None or not len(copula.linked):
         return _arranged(space, unit, m, placement, options)
     return correlated_search(space, unit, m, ordered, copula, options)
 
 
-def _arranged(space: Space, unit: Floats, m: int, placement: str, options: Search) -> SearchResult:
+def _arranged(space: Spec, unit: Floats, m: int, placement: str, options: Search) -> SearchResult:
     """The rows of `unit` after the first `m` rearranged or, if they are few, put in the gaps."""
     varying, nominal = varying_columns(space)
-    factors, points = list(space._factors.values()), unit[:, varying]
+    factors, points = list(space.factors.values()), unit[:, varying]
     middles = (np.arange(len(unit)) + 0.5) / len(unit)
-    stepped = [factors[k]._stepped for k in varying]
+    stepped = [factors[k].stepped for k in varying]
     few = None
     # A factor that is partly continuous has its share of runs to keep, and no list of levels.
-    if m and stepped == [factors[k]._has_cells for k in varying]:
-        levels = [factors[k]._snap(middles) if factors[k]._stepped else None for k in varying]
+    if m and stepped == [factors[k].has_cells for k in varying]:
+        levels = [factors[k].snap(middles) if factors[k].stepped else None for k in varying]
         few = gap_points(points[:m], len(unit) - m, nominal, levels, options, placement=placement)
     if few is not None:
         points[m:] = few
@@ -58,11 +58,11 @@ def _arranged(space: Space, unit: Floats, m: int, placement: str, options: Searc
     return options.result(found, unit, ranks(unit), options.scorer(unit[:, varying], nominal))
 
 
-def check_design_placement(space: Space, placement: object, total: int) -> None:
+def check_design_placement(space: Spec, placement: object, total: int) -> None:
     """Refuse a placement that does not suit the space."""
     name = check_placement(placement, [total])
-    for label, factor in space._factors.items() if name == "edges" else ():
-        if not factor._stepped and not np.isfinite(factor._support).all():
+    for label, factor in space.factors.items() if name == "edges" else ():
+        if not factor.stepped and not np.isfinite(factor.support).all():
             raise ValueError(
                 f"placement='edges' puts runs at the bounds, and factor {label!r} lacks one; "
                 "give it low= and high=, or use placement='center'"
@@ -72,12 +72,12 @@ def check_design_placement(space: Space, placement: object, total: int) -> None:
 def new_values(factor: Factor, old: Floats, n: int, placement: str, options: Search) -> Floats:
     """The unit coordinates that complete a column best."""
     total, generator = len(old) + n, options.generator
-    placement = "center" if factor._stepped else placement
-    ideal = factor._snap(options.place(np.arange(total)[:, None], [total], placement)[:, 0])
+    placement = "center" if factor.stepped else placement
+    ideal = factor.snap(options.place(np.arange(total)[:, None], [total], placement)[:, 0])
     levels, where, due = np.unique(ideal, return_inverse=True, return_counts=True)
-    if len(levels) == total and (factor._stepped or not factor._has_cells):
+    if len(levels) == total and (factor.stepped or not factor.has_cells):
         return ideal.take(empty_strata(old[:, None], n, generator)[:, 0])
-    if not factor._stepped:
+    if not factor.stepped:
         old = np.where(np.isin(old, levels), old, ideal[strata(old, total)])
     # A level's runs are numbered, and those past the ones that it has are open. If old runs
     # overfill some levels there are more than n, and the levels that are furthest behind go first.
@@ -86,9 +86,9 @@ def new_values(factor: Factor, old: Floats, n: int, placement: str, options: Sea
     number = np.arange(total) - (np.cumsum(due) - due)[where]
     slots = generator.permutation(np.flatnonzero(number >= have[where]))
     filled = (number[slots] + 0.5) / due[where[slots]]
-    if not factor._stepped:
+    if not factor.stepped:
         # The continuous intervals fill up together, as if they were one level.
-        smooth = (factor._snap(np.nextafter(ideal, 1)) != ideal) & (due[where] == 1)
+        smooth = (factor.snap(np.nextafter(ideal, 1)) != ideal) & (due[where] == 1)
         own = smooth[slots]
         done = np.isin(old, ideal[smooth]).sum()
         filled[own] = (done + np.arange(own.sum()) + 0.5) / max(smooth.sum(), 1)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evenfill import _core
+from evenfill._base.types import Floats, Ints
+from evenfill._region.branch import Rows, Shape
 from evenfill._search import Search
 from evenfill._search.order import Order, Outcome, Report
-from evenfill._space.region.branch import Rows, Shape
-from evenfill._types import Floats, Ints
 
 _BY_DISTANCE = ("maximin", "phi_p", "entropy", "maxpro")
 _EVEN = ("representative", "allround")

@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 from evenfill._factors.factor import (
     Factor,
     between,
@@ -21,7 +22,6 @@ from evenfill._factors.factor import (
 )
 from evenfill._factors.grid import Grid
 from evenfill._factors.truncated import truncation
-from evenfill._types import Floats
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,35 +49,35 @@ class Uniform(Factor):
         ordered(self.low, self.high)
         if self.step is not None:
             self._set(step=_args.real("step", self.step, positive=True))
-            self._grid  # noqa: B018 (refuses a step that does not fit now)
+            self.grid  # noqa: B018 (refuses a step that does not fit now)
 
     def __repr__(self) -> str:
         step = "" if self.step is None else f", step={self.step!r}"
         return f"Uniform(low={self.low!r}, high={self.high!r}{step})"
 
     @cached_property
-    def _grid(self) -> Grid | None:
+    def grid(self) -> Grid | None:
         return None if self.step is None else Grid(self.low, self.high, self.step)
 
     @property
-    def _support(self) -> tuple[float, float]:
-        return self.low, self._grid.last if self._grid else self.high
+    def support(self) -> tuple[float, float]:
+        return self.low, self.grid.last if self.grid else self.high
 
     @property
-    def _stepped(self) -> bool:
+    def stepped(self) -> bool:
         return self.step is not None
 
     def _ppf(self, u: Floats) -> Floats:
-        return self._grid.ppf(u) if self._grid else between(self.low, self.high, u)
+        return self.grid.ppf(u) if self.grid else between(self.low, self.high, u)
 
     def _cdf(self, x: Floats) -> Floats:
-        return self._grid.cdf(x) if self._grid else share(self.low, self.high, x)
+        return self.grid.cdf(x) if self.grid else share(self.low, self.high, x)
 
-    def _to_unit(self, x: Floats) -> Floats:
-        return self._grid.middles(x) if self._grid else super()._to_unit(x)
+    def to_unit(self, x: Floats) -> Floats:
+        return self.grid.middles(x) if self.grid else super().to_unit(x)
 
-    def _nearest(self, x: Floats) -> Floats:
-        return self._grid.values(self._grid.number(x)) if self._grid else x
+    def nearest(self, x: Floats) -> Floats:
+        return self.grid.values(self.grid.number(x)) if self.grid else x
 
 
 @dataclass(frozen=True)
@@ -102,11 +102,11 @@ class LogUniform(Factor):
         ordered(self.low, self.high)
 
     @property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         return self.low, self.high
 
     @property
-    def _logarithmic(self) -> bool:
+    def logarithmic(self) -> bool:
         return True
 
     def _ppf(self, u: Floats) -> Floats:
@@ -140,7 +140,7 @@ class Triangular(Factor):
         self._set(low=low, mode=_args.real("mode", self.mode, low=low, high=high), high=high)
 
     @property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         return self.low, self.high
 
     @property
@@ -213,12 +213,12 @@ class Histogram(Factor):
         return cut[:-1][kept], cut[1:][kept], cumulative(weights[kept])
 
     @property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         starts, ends, _ = self._bins
         return float(starts[0]), float(ends[-1])
 
     @property
-    def _has_gaps(self) -> bool:
+    def has_gaps(self) -> bool:
         starts, ends, _ = self._bins
         return bool((starts[1:] > ends[:-1]).any())
 

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.cells import is_empty
+from evenfill._base.types import Floats
 from evenfill._factors.discrete import Categorical
-from evenfill._factors.factor import Factor, is_empty
+from evenfill._factors.factor import Factor
 from evenfill._factors.grid import Grid
 from evenfill._factors.quantile import as_factor
-from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -63,52 +64,59 @@ class Conditional(Factor):
                 )
             otherwise = inner.otherwise if otherwise is None else otherwise
             inner = inner.factor
-        if otherwise is not None and inner._ordered:
+        if otherwise is not None and inner.ordered:
             _args.real("otherwise", otherwise)
         self._set(factor=inner, when=conditions, otherwise=otherwise)
-        self._idle  # noqa: B018 (refuses a bad label now)
+        self.idle  # noqa: B018 (refuses a bad label now)
 
-    @cached_property
-    def _shown(self) -> Factor:
-        """The factor, with the label of `otherwise` among its categories."""
-        if isinstance(self.factor, Categorical) and self.otherwise is not None:
-            return self.factor._with([self.otherwise])
+    def _state(self) -> dict[str, Any]:
+        return super()._state() | {"factor": self.factor.given}
+
+    @property
+    def active(self) -> Factor:
         return self.factor
 
     @cached_property
-    def _idle(self) -> float:
+    def shown(self) -> Factor:
+        """The factor, with the label of `otherwise` among its categories."""
+        if isinstance(self.factor, Categorical) and self.otherwise is not None:
+            return self.factor.with_labels([self.otherwise])
+        return self.factor
+
+    @cached_property
+    def idle(self) -> float:
         """What stands for the inactive factor in an array of numbers."""
         if self.otherwise is None:
             return np.nan
-        return float(self._shown._numbers("otherwise", [self.otherwise])[0])
+        return float(self.shown.numbers("otherwise", [self.otherwise])[0])
 
     @property
-    def _support(self) -> tuple[float, float]:
-        return self.factor._support
+    def support(self) -> tuple[float, float]:
+        return self.factor.support
 
     @property
-    def _stepped(self) -> bool:
-        return self.factor._stepped
+    def stepped(self) -> bool:
+        return self.factor.stepped
 
     @property
-    def _has_cells(self) -> bool:
-        return self.factor._has_cells
+    def has_cells(self) -> bool:
+        return self.factor.has_cells
 
     @property
-    def _ordered(self) -> bool:
-        return self.factor._ordered
+    def ordered(self) -> bool:
+        return self.factor.ordered
 
     @property
-    def _logarithmic(self) -> bool:
-        return self.factor._logarithmic
+    def logarithmic(self) -> bool:
+        return self.factor.logarithmic
 
     @property
-    def _bounds(self) -> tuple[float, float]:
-        return self.factor._bounds
+    def coded_bounds(self) -> tuple[float, float]:
+        return self.factor.coded_bounds
 
     @property
-    def _grid(self) -> Grid | None:
-        return self.factor._grid
+    def grid(self) -> Grid | None:
+        return self.factor.grid
 
     def _ppf(self, u: Floats) -> Floats:
         return self.factor._ppf(u)
@@ -116,42 +124,42 @@ class Conditional(Factor):
     def _cdf(self, x: Floats) -> Floats:
         return self.factor._cdf(x)
 
-    def _to_unit(self, x: Floats) -> Floats:
-        return self.factor._to_unit(self._filled(x))
+    def to_unit(self, x: Floats) -> Floats:
+        return self.factor.to_unit(self._filled(x))
 
-    def _snap(self, u: Floats) -> Floats:
-        return self.factor._snap(u)
+    def snap(self, u: Floats) -> Floats:
+        return self.factor.snap(u)
 
-    def _nearest(self, x: Floats) -> Floats:
-        return np.where(np.isnan(x), x, self.factor._nearest(self._filled(x)))
+    def nearest(self, x: Floats) -> Floats:
+        return np.where(np.isnan(x), x, self.factor.nearest(self._filled(x)))
 
-    def _takes(self, x: Floats) -> NDArray[np.bool_]:
-        return self.factor._takes(self._filled(x))
+    def takes(self, x: Floats) -> NDArray[np.bool_]:
+        return self.factor.takes(self._filled(x))
 
-    def _typical(self) -> float:
-        return self.factor._typical()
+    def typical(self) -> float:
+        return self.factor.typical()
 
     def _filled(self, x: Floats) -> Floats:
-        return np.where(np.isnan(x), self._typical(), x)
+        return np.where(np.isnan(x), self.typical(), x)
 
-    def _column(self, x: Floats) -> NDArray[Any]:
-        column = self._shown._as_given(self._filled(x))
+    def column(self, x: Floats) -> NDArray[Any]:
+        column = self.shown.as_given(self._filled(x))
         if self.otherwise is not None:
             return column
-        column = column.astype(np.float64 if self._ordered else object)
-        column[np.isnan(x)] = np.nan if self._ordered else None
+        column = column.astype(np.float64 if self.ordered else object)
+        column[np.isnan(x)] = np.nan if self.ordered else None
         return column
 
-    def _as_given(self, x: Floats) -> NDArray[Any]:
-        return self._column(x)
+    def as_given(self, x: Floats) -> NDArray[Any]:
+        return self.column(x)
 
-    def _numbers(self, name: str, column: Any) -> Floats:
-        labels = getattr(self._shown, "values", ()) if not self._ordered else ()
+    def numbers(self, name: str, column: Any) -> Floats:
+        labels = getattr(self.shown, "values", ()) if not self.ordered else ()
         cells = list(column)
         empty = np.array([is_empty(cell) and not _among(cell, labels) for cell in cells], np.bool_)
-        filler = self.factor._column(np.array([self._typical()]))[0]
+        filler = self.factor.column(np.array([self.typical()]))[0]
         filled = [filler if gap else cell for cell, gap in zip(cells, empty, strict=True)]
-        return np.where(empty, np.nan, self._shown._numbers(name, filled))
+        return np.where(empty, np.nan, self.shown.numbers(name, filled))
 
 
 def _among(cell: Any, labels: Iterable[Hashable]) -> bool:

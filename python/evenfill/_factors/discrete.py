@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.cells import is_empty
+from evenfill._base.types import Floats
 from evenfill._factors.factor import (
     MAX_LEVELS,
     Factor,
     checked_weights,
     cumulative,
     entries,
-    is_empty,
     ordered,
 )
 from evenfill._factors.grid import Grid
-from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -61,38 +61,38 @@ class Integer(Factor):
         ordered(self.low, self.high)
         self._set(step=_args.count("step", _whole("step", self.step), low=1))
         if self.step > 1:
-            self._grid  # noqa: B018 (refuses a step that does not fit now)
+            self.grid  # noqa: B018 (refuses a step that does not fit now)
 
     def __repr__(self) -> str:
         step = "" if self.step == 1 else f", step={self.step}"
         return f"Integer(low={self.low}, high={self.high}{step})"
 
     @cached_property
-    def _grid(self) -> Grid:
+    def grid(self) -> Grid:
         return Grid(self.low, self.high, self.step)
 
     @property
-    def _support(self) -> tuple[float, float]:
-        return float(self.low), self._grid.last
+    def support(self) -> tuple[float, float]:
+        return float(self.low), self.grid.last
 
     @property
-    def _stepped(self) -> bool:
+    def stepped(self) -> bool:
         return True
 
     def _ppf(self, u: Floats) -> Floats:
-        return self._grid.ppf(u)
+        return self.grid.ppf(u)
 
     def _cdf(self, x: Floats) -> Floats:
-        return self._grid.cdf(x)
+        return self.grid.cdf(x)
 
-    def _to_unit(self, x: Floats) -> Floats:
-        return self._grid.middles(x)
+    def to_unit(self, x: Floats) -> Floats:
+        return self.grid.middles(x)
 
-    def _nearest(self, x: Floats) -> Floats:
-        return self._grid.values(self._grid.number(x))
+    def nearest(self, x: Floats) -> Floats:
+        return self.grid.values(self.grid.number(x))
 
-    def _column(self, x: Floats) -> NDArray[Any]:
-        return self._nearest(x).astype(np.int64)
+    def column(self, x: Floats) -> NDArray[Any]:
+        return self.nearest(x).astype(np.int64)
 
 
 class _Listed(Factor):
@@ -111,12 +111,12 @@ class _Listed(Factor):
         return values[order], cumulative(weights[order])
 
     @property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         values, _ = self._cells
         return float(values[0]), float(values[-1])
 
     @property
-    def _stepped(self) -> bool:
+    def stepped(self) -> bool:
         return True
 
     def _ppf(self, u: Floats) -> Floats:
@@ -127,7 +127,7 @@ class _Listed(Factor):
         values, edges = self._cells
         return edges[np.searchsorted(values, x, side="right")]
 
-    def _levels(self) -> tuple[Floats, Floats]:
+    def levels(self) -> tuple[Floats, Floats]:
         _, edges = self._cells
         return (edges[:-1] + edges[1:]) / 2, np.diff(edges)
 
@@ -135,12 +135,12 @@ class _Listed(Factor):
         values, _ = self._cells
         return np.searchsorted(values[:-1] / 2 + values[1:] / 2, x)
 
-    def _to_unit(self, x: Floats) -> Floats:
+    def to_unit(self, x: Floats) -> Floats:
         _, edges = self._cells
         k = self._index(x)
         return (edges[k] + edges[k + 1]) / 2
 
-    def _nearest(self, x: Floats) -> Floats:
+    def nearest(self, x: Floats) -> Floats:
         return self._cells[0][self._index(x)]
 
 
@@ -198,8 +198,8 @@ class Discrete(_Listed):
     def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
         return np.array(self.values, dtype=np.float64), self.weights
 
-    def _column(self, x: Floats) -> NDArray[Any]:
-        return self._nearest(x).astype(np.int64 if isinstance(self.values[0], int) else np.float64)
+    def column(self, x: Floats) -> NDArray[Any]:
+        return self.nearest(x).astype(np.int64 if isinstance(self.values[0], int) else np.float64)
 
 
 @dataclass(frozen=True)
@@ -253,16 +253,16 @@ class Categorical(_Listed):
         return np.arange(len(self.values), dtype=np.float64), self.weights
 
     @property
-    def _ordered(self) -> bool:
+    def ordered(self) -> bool:
         return False
 
-    def _with(self, labels: Iterable[Any]) -> Categorical:
+    def with_labels(self, labels: Iterable[Any]) -> Categorical:
         """The factor with any new `labels` after its own, only to read and show them."""
         known = set(self.values)
         new = dict.fromkeys(k for k in labels if not (isinstance(k, Hashable) and k in known))
         return Categorical([*self.values, *new]) if new else self
 
-    def _typical(self) -> float:
+    def typical(self) -> float:
         return 0.0 if self.weights is None else float(np.argmax(self.weights))
 
     @cached_property
@@ -273,10 +273,10 @@ class Categorical(_Listed):
                 return plain
         return np.fromiter(self.values, dtype=object, count=len(self.values))
 
-    def _column(self, x: Floats) -> NDArray[Any]:
+    def column(self, x: Floats) -> NDArray[Any]:
         return self._labels[np.clip(np.rint(x), 0, len(self.values) - 1).astype(np.intp)]
 
-    def _numbers(self, name: str, column: Any) -> Floats:
+    def numbers(self, name: str, column: Any) -> Floats:
         index = {label: k for k, label in enumerate(self.values)}
         found = np.empty(len(column))
         for row, label in enumerate(column):

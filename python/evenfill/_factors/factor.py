@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.pickles import Stored
+from evenfill._base.types import Floats
+from evenfill._factors.grid import Grid
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-    from evenfill._factors.grid import Grid
 
 MAX_LEVELS = 1_000_000
 """The limit on the values of a `Discrete` or `Categorical`, and on the bins of a `Histogram`."""
@@ -28,16 +29,18 @@ ROUNDING = 1e-7
 """The relative error that a value may have gathered on its way through a file or float32."""
 
 
-class Factor(ABC):
+class Factor(Stored, ABC):
     """A distribution of one factor.
 
-    A new one gives `_support`, `_ppf` and `_cdf`. The last two are asked only about a factor that
+    Users see `ppf` and `cdf`. The other methods serve the package, and check nothing.
+
+    A new one gives `support`, `_ppf` and `_cdf`. The last two are asked only about a factor that
     varies, and `_cdf` only about values within the support.
     """
 
     @property
     @abstractmethod
-    def _support(self) -> tuple[float, float]: ...
+    def support(self) -> tuple[float, float]: ...
 
     @abstractmethod
     def _ppf(self, u: Floats) -> Floats: ...
@@ -50,58 +53,68 @@ class Factor(ABC):
         u = _args.floats("q", q)
         if u.size and (u.min() < 0 or u.max() > 1):
             raise ValueError(f"q must hold probabilities from 0 to 1, not {_args.show(q)}")
-        return self._from_unit(u.ravel()).reshape(u.shape)[()]
+        return self.from_unit(u.ravel()).reshape(u.shape)[()]
 
     def cdf(self, x: ArrayLike) -> Floats:
         """The probability of a value at or below `x`."""
         given = np.asarray(x)
         infinite = np.isinf(given) if given.dtype.kind == "f" else np.zeros(given.shape, np.bool_)
         values = _args.floats("x", np.where(infinite, 0, given) if infinite.any() else x)
-        u = self._probability(values.ravel()).reshape(values.shape)
+        u = self.probability(values.ravel()).reshape(values.shape)
         u[infinite] = given[infinite] > 0
         return u[()]
 
     @property
-    def _constant(self) -> bool:
-        low, high = self._support
+    def given(self) -> Any:
+        """As the user wrote it, and as a pickle holds it."""
+        return self
+
+    @property
+    def active(self) -> Factor:
+        """What it is in the runs that have it."""
+        return self
+
+    @property
+    def constant(self) -> bool:
+        low, high = self.support
         return low == high
 
     @property
-    def _stepped(self) -> bool:
+    def stepped(self) -> bool:
         """Whether a whole cell of the unit interval maps to each value."""
         return False
 
     @property
-    def _has_cells(self) -> bool:
+    def has_cells(self) -> bool:
         """Whether that holds for any value."""
-        return self._stepped or self._constant
+        return self.stepped or self.constant
 
     @property
-    def _has_gaps(self) -> bool:
+    def has_gaps(self) -> bool:
         """Whether it leaves out a range between two that it takes."""
         return False
 
     @property
-    def _grid(self) -> Grid | None:
+    def grid(self) -> Grid | None:
         """The levels, if they are equally spaced and equally likely."""
         return None
 
     @property
-    def _ordered(self) -> bool:
+    def ordered(self) -> bool:
         return True
 
     @property
-    def _logarithmic(self) -> bool:
+    def logarithmic(self) -> bool:
         """Whether coded units are linear in the logarithm."""
         return False
 
     @property
-    def _bounds(self) -> tuple[float, float]:
+    def coded_bounds(self) -> tuple[float, float]:
         """The ends that a classical design may run at; infinite where there is none."""
-        return self._support
+        return self.support
 
-    def _from_unit(self, u: Floats) -> Floats:
-        low, high = self._support
+    def from_unit(self, u: Floats) -> Floats:
+        low, high = self.support
         if low == high:
             return np.full(u.shape, float(low))
         with np.errstate(all="ignore"):
@@ -112,8 +125,8 @@ class Factor(ABC):
             x[u == 1] = high
         return x
 
-    def _probability(self, x: Floats) -> Floats:
-        low, high = self._support
+    def probability(self, x: Floats) -> Floats:
+        low, high = self.support
         u = (x >= high).astype(np.float64)
         within = (x >= low) & (x < high)
         if within.any():
@@ -121,48 +134,48 @@ class Factor(ABC):
                 u[within] = np.clip(self._cdf(x[within]), 0, 1)
         return u
 
-    def _to_unit(self, x: Floats) -> Floats:
-        """The inverse of `_from_unit`. A value that has a whole cell stands at its middle."""
-        return np.full(x.shape, 0.5) if self._constant else self._probability(x)
+    def to_unit(self, x: Floats) -> Floats:
+        """The inverse of `from_unit`. A value that has a whole cell stands at its middle."""
+        return np.full(x.shape, 0.5) if self.constant else self.probability(x)
 
-    def _snap(self, u: Floats) -> Floats:
+    def snap(self, u: Floats) -> Floats:
         """Unit coordinates that are equal wherever the values are."""
-        return self._to_unit(self._from_unit(u)) if self._has_cells else u
+        return self.to_unit(self.from_unit(u)) if self.has_cells else u
 
-    def _nearest(self, x: Floats) -> Floats:
+    def nearest(self, x: Floats) -> Floats:
         """The nearest values of the factor's kind, such as whole numbers."""
         return x
 
-    def _takes(self, x: Floats) -> NDArray[np.bool_]:
+    def takes(self, x: Floats) -> NDArray[np.bool_]:
         """Which of `x` are values of the factor, up to rounding."""
-        low, high = self._support
+        low, high = self.support
         with np.errstate(over="ignore"):
-            return np.abs(self._nearest(np.clip(x, low, high)) - x) <= ROUNDING * np.abs(x)
+            return np.abs(self.nearest(np.clip(x, low, high)) - x) <= ROUNDING * np.abs(x)
 
-    def _levels(self) -> tuple[Floats, Floats] | None:
+    def levels(self) -> tuple[Floats, Floats] | None:
         """The rising unit coordinates of its values and their probabilities, if they are few."""
-        count = 1 if self._constant else self._grid.count if self._grid else math.inf
+        count = 1 if self.constant else self.grid.count if self.grid else math.inf
         if count > MAX_LEVELS:
             return None
         return (np.arange(count) + 0.5) / count, np.full(int(count), 1 / count)
 
-    def _typical(self) -> float:
+    def typical(self) -> float:
         """Where the factor is held while others vary."""
-        return float(self._from_unit(np.array([0.5]))[0])
+        return float(self.from_unit(np.array([0.5]))[0])
 
-    def _column(self, x: Floats) -> NDArray[Any]:
+    def column(self, x: Floats) -> NDArray[Any]:
         """The values in the type that a simulator takes."""
         return x.copy()
 
-    def _as_given(self, x: Floats) -> NDArray[Any]:
-        """As `_column`, but a number that the factor does not take stays what it is."""
-        column = self._column(x)
-        if not self._ordered or (np.abs(column - x) <= ROUNDING * np.abs(x)).all():
+    def as_given(self, x: Floats) -> NDArray[Any]:
+        """As `column`, but a number that the factor does not take stays what it is."""
+        column = self.column(x)
+        if not self.ordered or (np.abs(column - x) <= ROUNDING * np.abs(x)).all():
             return column
         return x.astype(column.dtype if (x % 1 == 0).all() and np.abs(x).max() < 2**53 else x.dtype)
 
-    def _numbers(self, name: str, column: Any) -> Floats:
-        """The inverse of `_column`."""
+    def numbers(self, name: str, column: Any) -> Floats:
+        """The inverse of `column`."""
         return _args.floats(name, column)
 
     def _set(self, **fields: object) -> None:
@@ -192,17 +205,6 @@ def share(low: Any, high: Any, x: Floats) -> Floats:
 def in_cell(low: Any, high: Any, u: Floats) -> Floats:
     """The `share` of a cell, whose lower edge belongs to the cell below: the next number is 0."""
     return np.where((low > 0) & (u == np.nextafter(low, 1)), 0, share(low, high, u))
-
-
-def is_empty(cell: Any) -> bool:
-    """Whether a table's cell holds nothing: None, NaN, pandas' NA or NaT, or no text."""
-    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
-        return True
-    return (
-        cell == ""
-        if isinstance(cell, str)
-        else isinstance(cell, float | np.floating) and cell != cell
-    )
 
 
 def ordered(low: float, high: float) -> None:

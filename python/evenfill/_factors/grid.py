@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 MAX_STEPS = 2 * 10**15
 

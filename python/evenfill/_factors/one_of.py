@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor, between, checked_weights, cumulative, in_cell
 from evenfill._factors.quantile import as_factor
-from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -51,7 +51,7 @@ class OneOf(Factor):
             )
         for given in options:
             labels = given is None or isinstance(given, str | Conditional)
-            if labels or (isinstance(given, Factor) and not given._ordered):
+            if labels or (isinstance(given, Factor) and not given.ordered):
                 raise TypeError(
                     f"options must be numbers or ranges, not {_args.show(given)}; for a label, "
                     "make the choice a Categorical and the range a Conditional"
@@ -60,33 +60,39 @@ class OneOf(Factor):
         if weights is not None:
             weights = tuple(checked_weights(weights, len(factors), "option").tolist())
         self._set(options=factors, weights=weights)
-        for first, second in itertools.pairwise(self._parts[0]):
-            end, start = first._support[1], second._support[0]
-            if end > start or (end == start and first._has_cells and second._has_cells):
+        for first, second in itertools.pairwise(self.parts[0]):
+            end, start = first.support[1], second.support[0]
+            if end > start or (end == start and first.has_cells and second.has_cells):
                 raise ValueError(f"options {first!r} and {second!r} overlap; split the range")
 
+    def _state(self) -> dict[str, Any]:
+        return {"options": [option.given for option in self.options], "weights": self.weights}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        OneOf.__init__(self, *state["options"], weights=state["weights"])
+
     @cached_property
-    def _parts(self) -> tuple[list[Factor], Floats]:
+    def parts(self) -> tuple[list[Factor], Floats]:
         """The options that have any weight, rising, and the edges of their cells."""
         weights = self.weights or (1.0,) * len(self.options)
-        kept = sorted(np.flatnonzero(weights).tolist(), key=lambda k: self.options[k]._support)
+        kept = sorted(np.flatnonzero(weights).tolist(), key=lambda k: self.options[k].support)
         return [self.options[k] for k in kept], cumulative(np.array(weights)[kept])
 
     @property
-    def _support(self) -> tuple[float, float]:
-        parts, _ = self._parts
-        return parts[0]._support[0], parts[-1]._support[1]
+    def support(self) -> tuple[float, float]:
+        parts, _ = self.parts
+        return parts[0].support[0], parts[-1].support[1]
 
     @property
-    def _stepped(self) -> bool:
-        return all(part._stepped or part._constant for part in self._parts[0])
+    def stepped(self) -> bool:
+        return all(part.stepped or part.constant for part in self.parts[0])
 
     @property
-    def _has_cells(self) -> bool:
-        return any(part._has_cells for part in self._parts[0])
+    def has_cells(self) -> bool:
+        return any(part.has_cells for part in self.parts[0])
 
     @property
-    def _has_gaps(self) -> bool:
+    def has_gaps(self) -> bool:
         return True
 
     def _each(
@@ -94,72 +100,72 @@ class OneOf(Factor):
     ) -> Floats:
         changed = np.empty(x.shape)
         for k in np.unique(which).tolist():
-            changed[which == k] = change(self._parts[0][k], x[which == k])
+            changed[which == k] = change(self.parts[0][k], x[which == k])
         return changed
 
     def _by_cell(self, u: Floats) -> tuple[NDArray[np.intp], Floats]:
         """Each probability's option, and the probability within it."""
-        edges = self._parts[1]
+        edges = self.parts[1]
         k = np.maximum(np.searchsorted(edges, u) - 1, 0)
         return k, in_cell(edges[k], edges[k + 1], u)
 
     def _by_value(self, x: Floats) -> NDArray[np.intp]:
         """The nearest option. Where a number touches a range, the number."""
-        parts, _ = self._parts
+        parts, _ = self.parts
         cuts = [
-            np.nextafter(middle, -np.inf) if second._constant else middle
+            np.nextafter(middle, -np.inf) if second.constant else middle
             for first, second in itertools.pairwise(parts)
-            for middle in [first._support[1] / 2 + second._support[0] / 2]
+            for middle in [first.support[1] / 2 + second.support[0] / 2]
         ]
         return np.searchsorted(cuts, x)
 
     def _within(self, k: NDArray[np.intp], u: Floats) -> Floats:
-        edges = self._parts[1]
+        edges = self.parts[1]
         return between(edges[k], edges[k + 1], u)
 
     def _ppf(self, u: Floats) -> Floats:
-        return self._each(*self._by_cell(u), lambda part, v: part._from_unit(v))
+        return self._each(*self._by_cell(u), lambda part, v: part.from_unit(v))
 
     def _cdf(self, x: Floats) -> Floats:
-        starts = [part._support[0] for part in self._parts[0]]
+        starts = [part.support[0] for part in self.parts[0]]
         k = np.searchsorted(starts, x, side="right") - 1
-        return self._within(k, self._each(k, x, lambda part, y: part._probability(y)))
+        return self._within(k, self._each(k, x, lambda part, y: part.probability(y)))
 
-    def _to_unit(self, x: Floats) -> Floats:
+    def to_unit(self, x: Floats) -> Floats:
         k = self._by_value(x)
-        u = self._within(k, self._each(k, x, lambda part, y: part._to_unit(y)))
+        u = self._within(k, self._each(k, x, lambda part, y: part.to_unit(y)))
         # A cell's lower edge belongs to the option below.
-        return np.maximum(u, np.nextafter(self._parts[1][k], k > 0))
+        return np.maximum(u, np.nextafter(self.parts[1][k], k > 0))
 
-    def _snap(self, u: Floats) -> Floats:
+    def snap(self, u: Floats) -> Floats:
         k, v = self._by_cell(u)
-        snapped = self._each(k, v, lambda part, w: part._snap(w))
+        snapped = self._each(k, v, lambda part, w: part.snap(w))
         return np.where(snapped == v, u, self._within(k, snapped))
 
-    def _levels(self) -> tuple[Floats, Floats] | None:
-        parts, edges = self._parts
+    def levels(self) -> tuple[Floats, Floats] | None:
+        parts, edges = self.parts
         places, chances = [], []
         for part, (low, high) in zip(parts, itertools.pairwise(edges), strict=True):
-            levels = part._levels()
+            levels = part.levels()
             if levels is None:
                 return None
             places.append(between(low, high, levels[0]))
             chances.append((high - low) * levels[1])
         return np.concatenate(places), np.concatenate(chances)
 
-    def _nearest(self, x: Floats) -> Floats:
+    def nearest(self, x: Floats) -> Floats:
         def nearest(part: Factor, y: Floats) -> Floats:
-            return part._nearest(np.clip(y, *part._support))
+            return part.nearest(np.clip(y, *part.support))
 
         return self._each(self._by_value(x), x, nearest)
 
     @cached_property
     def _whole(self) -> bool:
-        parts, _ = self._parts
-        ranges = [part for part in parts if not part._constant]
-        return all(part._column(np.empty(0)).dtype == np.int64 for part in ranges) and all(
-            end % 1 == 0 and abs(end) < 2**53 for part in parts for end in part._support
+        parts, _ = self.parts
+        ranges = [part for part in parts if not part.constant]
+        return all(part.column(np.empty(0)).dtype == np.int64 for part in ranges) and all(
+            end % 1 == 0 and abs(end) < 2**53 for part in parts for end in part.support
         )
 
-    def _column(self, x: Floats) -> NDArray[Any]:
-        return self._nearest(x).astype(np.int64) if self._whole else x.copy()
+    def column(self, x: Floats) -> NDArray[Any]:
+        return self.nearest(x).astype(np.int64) if self._whole else x.copy()

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.errors import InputError, InputTypeError
+from evenfill._base.pickles import Gone
+from evenfill._base.types import Floats
 from evenfill._factors.bounded import Uniform
 from evenfill._factors.factor import INSIDE, MAX_LEVELS, Factor
-from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -39,13 +41,24 @@ class QuantileFactor(Factor):
                 f"its quantiles are {_args.show(x)}, not finite numbers that rise; "
                 "check its parameters"
             )
-        vars(self)["_has_cells"] = bool((x == beside).all())
+        vars(self)["has_cells"] = bool((x == beside).all())
         try:
             ends = source.support() if hasattr(source, "support") else None
             low, high = map(float, self._quantiles(np.array([0.0, 1.0])) if ends is None else ends)
         except (TypeError, ValueError, ArithmeticError):
             low = high = math.nan
         self._ends = (low if low <= x[0] else -math.inf, high if high >= x[-1] else math.inf)
+
+    def _state(self) -> dict[str, Any]:
+        return {"source": self.source}
+
+    @classmethod
+    def _upgrade(cls, old: dict[str, Any]) -> dict[str, Any]:
+        return {"source": old["source"]}
+
+    @property
+    def given(self) -> Any:
+        return self.source
 
     def __repr__(self) -> str:
         family = getattr(getattr(self.source, "dist", None), "name", None)
@@ -60,18 +73,18 @@ class QuantileFactor(Factor):
             return np.array(function(u), dtype=np.float64)
 
     @property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         return self._ends
 
     @property
-    def _bounds(self) -> tuple[float, float]:
+    def coded_bounds(self) -> tuple[float, float]:
         # The 0 at which a gamma distribution starts is no value to run at.
         closed = all(map(math.isfinite, self._ends))
         return self._ends if closed else (-math.inf, math.inf)
 
     @property
-    def _stepped(self) -> bool:
-        return bool(vars(self)["_has_cells"])
+    def stepped(self) -> bool:
+        return bool(vars(self)["has_cells"])
 
     def _ppf(self, u: Floats) -> Floats:
         x = self._quantiles(u)
@@ -100,32 +113,32 @@ class QuantileFactor(Factor):
     @cached_property
     def _on_integers(self) -> bool:
         """Whether `pmf` and `cdf` find the levels. Shifted by 0.1, they lose some to rounding."""
-        return hasattr(self.source, "pmf") and self._typical() % 1 == 0
+        return hasattr(self.source, "pmf") and self.typical() % 1 == 0
 
     def _cdf(self, x: Floats) -> Floats:
-        if hasattr(self.source, "cdf") and (self._on_integers or not self._stepped):
+        if hasattr(self.source, "cdf") and (self._on_integers or not self.stepped):
             return np.array(self.source.cdf(x), dtype=np.float64)
         return self._invert(x, inclusive=True)
 
-    def _to_unit(self, x: Floats) -> Floats:
-        if self._constant or not self._stepped:
-            return super()._to_unit(x)
-        x = x if self._on_integers and (x % 1 == 0).all() else self._nearest(x)
+    def to_unit(self, x: Floats) -> Floats:
+        if self.constant or not self.stepped:
+            return super().to_unit(x)
+        x = x if self._on_integers and (x % 1 == 0).all() else self.nearest(x)
         if self._on_integers:
             return self._cdf(x) - np.array(self.source.pmf(x), dtype=np.float64) / 2
         return (self._invert(x, inclusive=False) + self._invert(x, inclusive=True)) / 2
 
-    def _nearest(self, x: Floats) -> Floats:
-        if not self._stepped:
+    def nearest(self, x: Floats) -> Floats:
+        if not self.stepped:
             return x
         edge = self._invert(x, inclusive=True)
-        under, over = self._from_unit(edge), self._from_unit(np.minimum(edge + 2**-52, 1))
+        under, over = self.from_unit(edge), self.from_unit(np.minimum(edge + 2**-52, 1))
         return np.where(np.abs(x - under) <= np.abs(over - x), under, over)
 
-    def _levels(self) -> tuple[Floats, Floats] | None:
-        if self._constant or not (self._stepped and self._on_integers):
-            return super()._levels()
-        low, high = self._from_unit(np.array([_RARE, 1 - _RARE]))
+    def levels(self) -> tuple[Floats, Floats] | None:
+        if self.constant or not (self.stepped and self._on_integers):
+            return super().levels()
+        low, high = self.from_unit(np.array([_RARE, 1 - _RARE]))
         if high - low >= MAX_LEVELS:
             return None
         x = np.arange(low, high + 1)
@@ -134,17 +147,19 @@ class QuantileFactor(Factor):
             return None
         return (self._cdf(x) - chances / 2)[chances > _RARE], chances[chances > _RARE]
 
-    def _takes(self, x: Floats) -> NDArray[np.bool_]:
+    def takes(self, x: Floats) -> NDArray[np.bool_]:
         # Far in a tail a value's cell is too narrow for bisection to find.
-        if self._stepped and hasattr(self.source, "pmf"):
-            return super()._takes(x) | (np.asarray(self.source.pmf(x)) > 0)
-        return super()._takes(x)
+        if self.stepped and hasattr(self.source, "pmf"):
+            return super().takes(x) | (np.asarray(self.source.pmf(x)) > 0)
+        return super().takes(x)
 
 
 def as_factor(name: str, given: Any) -> Factor:
     """The factor that an entry of a `Space` stands for."""
     if isinstance(given, Factor):
         return given
+    if isinstance(given, Gone):
+        given = vars(given)["source"]
     try:
         if not isinstance(given, type) and (hasattr(given, "ppf") or hasattr(given, "icdf")):
             return QuantileFactor(given)
@@ -154,9 +169,13 @@ def as_factor(name: str, given: Any) -> Factor:
         if listed and len(given) == 2 and not any(isinstance(end, str) for end in given):
             return Uniform(*given)
     except (TypeError, ValueError) as error:
-        kind = TypeError if isinstance(error, TypeError) else ValueError
-        raise kind(f"factor {name!r}: {error}") from error.__cause__
-    raise TypeError(
+        kind = InputTypeError if isinstance(error, TypeError) else InputError
+        raise kind(
+            f"factor {name!r}: {error}", argument="factors", column=name, problem=str(error)
+        ) from error.__cause__
+    raise InputTypeError(
         f"factor {name!r} must be (low, high) or a distribution, not {_args.show(given)}; "
-        "for a list of values, use Discrete or Categorical"
+        "for a list of values, use Discrete or Categorical",
+        argument="factors",
+        column=name,
     )

@@ -13,9 +13,9 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 from evenfill._factors.factor import LARGEST, Factor, ordered
-from evenfill._types import Floats
 
 _LARGEST_LOG = math.log(LARGEST)
 _SUSPECT_LOG = 70
@@ -85,13 +85,13 @@ class _Truncated(Factor):
         return -math.inf
 
     @property
-    def _support(self) -> tuple[float, float]:
+    def support(self) -> tuple[float, float]:
         low = self._floor if self.low is None else max(self.low, self._floor)
         return low, math.inf if self.high is None else self.high
 
     @property
-    def _bounds(self) -> tuple[float, float]:
-        low, high = self._support
+    def coded_bounds(self) -> tuple[float, float]:
+        low, high = self.support
         return -math.inf if low == self._floor else low, high
 
     def _check_range(self) -> None:
@@ -102,11 +102,11 @@ class _Truncated(Factor):
         self._set(low=low, high=high)
         if high is not None and high <= self._floor:
             raise ValueError(f"high must be above {self._floor:g}, not {high!r}")
-        if not self._constant:
+        if not self.constant:
             self._check_range()
-        if (low is None and high is None) or self._constant:
+        if (low is None and high is None) or self.constant:
             return
-        middle = self._from_unit(np.array([0.5]))
+        middle = self.from_unit(np.array([0.5]))
         with np.errstate(all="ignore"):
             lost = np.isnan(middle + self._cdf(middle)).any()
         if lost:
@@ -153,7 +153,7 @@ class Normal(_Gaussian):
 
     @property
     def _ends(self) -> list[float]:
-        return [(end - self.mu) / self.sigma for end in self._support]
+        return [(end - self.mu) / self.sigma for end in self.support]
 
     def _ppf(self, u: Floats) -> Floats:
         return self.mu + self.sigma * _normal_ppf(u, *self._ends)
@@ -185,7 +185,7 @@ class LogNormal(_Gaussian):
         return 0.0
 
     @property
-    def _logarithmic(self) -> bool:
+    def logarithmic(self) -> bool:
         return True
 
     def _check_range(self) -> None:
@@ -212,7 +212,7 @@ class LogNormal(_Gaussian):
 
     @property
     def _ends(self) -> list[float]:
-        return [(math.log(x) - self.mu) / self.sigma if x else -math.inf for x in self._support]
+        return [(math.log(x) - self.mu) / self.sigma if x else -math.inf for x in self.support]
 
     def _ppf(self, u: Floats) -> Floats:
         return np.exp(self.mu + self.sigma * _normal_ppf(u, *self._ends))
@@ -270,11 +270,11 @@ class Weibull(_Truncated):
         return (x / self.scale) ** self.shape
 
     def _ppf(self, u: Floats) -> Floats:
-        a, b = self._hazard(np.array(self._support))
+        a, b = self._hazard(np.array(self.support))
         x: Floats = self.scale * (a - np.log1p(u * np.expm1(a - b))) ** (1 / self.shape)
         return x
 
     def _cdf(self, x: Floats) -> Floats:
-        a, b = self._hazard(np.array(self._support))
+        a, b = self._hazard(np.array(self.support))
         u: Floats = np.expm1(a - self._hazard(x)) / np.expm1(a - b)
         return u

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._factors.quantile import as_factor
-from evenfill._types import Floats
 
 
 def support(given: Any) -> tuple[float, float]:
     """The lowest and the highest value; infinite at an open end."""
-    return as_factor("", given)._support
+    return as_factor("", given).support
 
 
 def nearest(given: Any, x: Floats) -> Floats:
     """For each of `x`, the nearest value that the factor takes."""
     factor = as_factor("", given)
-    return factor._nearest(np.clip(x, *factor._support))
+    return factor.nearest(np.clip(x, *factor.support))

@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._factors.factor import Factor, share
 from evenfill._model.kernel import DEGREE
-from evenfill._types import Floats
 
 TAIL = 5e-4
 """The probability that is left outside an open end of a factor's range."""
@@ -54,20 +54,20 @@ class Numbers:
 
 def axis_of(factor: Factor, seen: Floats) -> Categories | Numbers | None:
     """The axis that holds the values `seen`, or None for a constant."""
-    if not factor._ordered:
-        return None if factor._constant else Categories([1] * (int(factor._support[1]) + 1))
+    if not factor.ordered:
+        return None if factor.constant else Categories([1] * (int(factor.support[1]) + 1))
     # A simulator is smooth in the factor's own units, not in its probabilities.
     scale: _Scale = "log" if (seen >= 0).all() and _spans_decades(factor) else "linear"
     floor = seen[seen > 0].min(initial=1) / 10 if (seen == 0).any() else 1e-308
-    if scale == "linear" and not np.isfinite(factor._support).all():
-        low, first, third, high = factor._from_unit(np.array([TAIL, 0.25, 0.75, 1 - TAIL])) / 2
+    if scale == "linear" and not np.isfinite(factor.support).all():
+        low, first, third, high = factor.from_unit(np.array([TAIL, 0.25, 0.75, 1 - TAIL])) / 2
         if (high - low) / _HEAVY > third - first > 0:
             scale = "normal score"
     levels = np.unique(_scaled(factor, scale, seen, floor))
     if len(levels) < 2:
         # Values so rare that none was drawn.
         levels = np.unique(
-            _scaled(factor, scale, factor._from_unit(np.array([1e-9, 1 - 1e-9])), floor)
+            _scaled(factor, scale, factor.from_unit(np.array([1e-9, 1 - 1e-9])), floor)
         )
     if len(levels) < 2:
         return None
@@ -76,9 +76,9 @@ def axis_of(factor: Factor, seen: Floats) -> Categories | Numbers | None:
 
 def _spans_decades(factor: Factor) -> bool:
     """Whether it is declared logarithmic, or is spread like it, as a list of tolerances is."""
-    if factor._logarithmic or not np.isfinite(factor._support).all():
-        return factor._logarithmic
-    x = factor._from_unit(np.linspace(TAIL, 1 - TAIL, 256))
+    if factor.logarithmic or not np.isfinite(factor.support).all():
+        return factor.logarithmic
+    x = factor.from_unit(np.linspace(TAIL, 1 - TAIL, 256))
     logs = np.log10(x[x > 0])
     span = np.ptp(logs) if len(logs) else 0
     return bool(x[0] >= 0 and span > _DECADES and logs.mean() - logs[0] < _CENTRAL * span)
@@ -88,5 +88,5 @@ def _scaled(factor: Factor, scale: _Scale, values: Floats, floor: float) -> Floa
     from scipy.special import ndtri
 
     if scale == "normal score":
-        return ndtri(np.clip(factor._probability(values), 1e-15, 1 - 1e-15))
+        return ndtri(np.clip(factor.probability(values), 1e-15, 1 - 1e-15))
     return np.log(np.maximum(values, floor)) if scale == "log" else values

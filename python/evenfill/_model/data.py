@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenfill._types import Floats, Ints
+from evenfill._base.types import Floats, Ints
 
 
 class Data(NamedTuple):

@@ -6,25 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._model.axes import TAIL, axis_of
 from evenfill._model.kernel import Layout
+from evenfill._region.sampling import feasible_points
 from evenfill._samplers import sobol
-from evenfill._space.conditions import inactive
-from evenfill._space.reading import check_values, read_runs, taken
-from evenfill._space.sampling import feasible_points
-from evenfill._space.space import Space
-from evenfill._types import Floats
+from evenfill._spec import Spec
+from evenfill._spec.reading import check_values, read_runs, taken
 
 MAX_COLUMNS = 1000
 """The limit on the factors and the categories together."""
 
 
-def read(name: str, runs: Any, space: Space) -> Floats:
+def read(name: str, runs: Any, space: Spec) -> Floats:
     """Checked runs in the factors' units. A number may lie outside its factor."""
-    factors = space._factors
+    factors = space.factors
     values = read_runs(name, runs, factors)
-    known = taken(values, factors) | [factor._ordered for factor in factors.values()]
-    idle = inactive(space._conditions, factors, values)
+    known = taken(values, factors) | [factor.ordered for factor in factors.values()]
+    idle = space.inactive(values)
     check_values(name, values, factors, idle | (known & ~np.isnan(values)))
     return values
 
@@ -32,20 +31,20 @@ def read(name: str, runs: Any, space: Space) -> Floats:
 class Domain:
     """The coordinates of a space, scaled to hold it and the runs `values`."""
 
-    def __init__(self, space: Space, values: Floats) -> None:
+    def __init__(self, space: Spec, values: Floats) -> None:
         self.space = space
-        drawn = space._values(self.sample(1024, np.random.default_rng(0)))
+        drawn = space.values(self.sample(1024, np.random.default_rng(0)))
         seen = np.vstack([values, drawn])
-        active = ~inactive(space._conditions, space._factors, seen)
+        active = ~space.inactive(seen)
         axes = {
             k: axis_of(factor, seen[active[:, k], k])
-            for k, factor in enumerate(space._factors.values())
+            for k, factor in enumerate(space.factors.values())
         }
         self._axes = {k: axis for k, axis in axes.items() if axis is not None}
         if not self._axes:
             raise ValueError("space has only constants; give at least one factor that varies")
         # A conditional factor has one more column, which says whether it is active.
-        degrees = [a.degrees + [1] * (k in space._conditions) for k, a in self._axes.items()]
+        degrees = [a.degrees + [1] * (k in space.conditions) for k, a in self._axes.items()]
         widths = list(map(len, degrees))
         if sum(widths) > MAX_COLUMNS:
             raise ValueError(
@@ -63,24 +62,24 @@ class Domain:
         """Of runs in the factors' units."""
         space = self.space
         columns: list[Floats] = []
-        idle = inactive(space._conditions, space._factors, values)
+        idle = space.inactive(values)
         for k, axis in self._axes.items():
             x = np.zeros((len(values), len(axis.degrees)))
             x[~idle[:, k]] = axis(values[~idle[:, k], k])
-            columns += [x, idle[:, k] / 2] if k in space._conditions else [x]
+            columns += [x, idle[:, k] / 2] if k in space.conditions else [x]
         return np.column_stack(columns)
 
     def at(self, unit: Floats) -> Floats:
         """The coordinates of points of the unit cube."""
-        return self.coordinates(self.space._values(unit))
+        return self.coordinates(self.space.values(unit))
 
     def check_reach(self, name: str, values: Floats) -> None:
         """Refuse runs that lie beyond both a factor's range and the runs of the fit."""
         space = self.space
-        low, high = np.transpose([factor._support for factor in space._factors.values()])
+        low, high = np.transpose([factor.support for factor in space.factors.values()])
         within = (np.fmin(low, self._low) <= values) & (values <= np.fmax(high, self._high))
-        idle = inactive(space._conditions, space._factors, values)
-        check_values(name, values, space._factors, within | idle | taken(values, space._factors))
+        idle = space.inactive(values)
+        check_values(name, values, space.factors, within | idle | taken(values, space.factors))
 
     def sample(self, size: int, generator: np.random.Generator, needed: int = 16) -> Floats:
         """Points of the unit cube from the space's distribution, as even as they can be had.
@@ -91,25 +90,25 @@ class Domain:
         if space.constraints:
             return feasible_points(space, needed, size, generator)
         unit = sobol(size, len(space), rng=generator)
-        if space._copula is not None:
-            space._copula.couple(unit)
+        if space.copula is not None:
+            space.copula.couple(unit)
         return unit
 
     def candidates(self, size: int, generator: np.random.Generator, needed: int) -> Floats:
         """Feasible runs to choose from, in the factors' units. Half lean toward the faces."""
         unit = self.sample(size, generator, needed)
         pushed = np.sin(np.pi / 2 * unit[: (len(unit) + 1) // 2]) ** 2
-        for k, factor in enumerate(self.space._factors.values()):
-            low, high = np.isfinite(factor._support)
+        for k, factor in enumerate(self.space.factors.values()):
+            low, high = np.isfinite(factor.support)
             pushed[:, k] = np.clip(pushed[:, k], 0 if low else TAIL, 1 if high else 1 - TAIL)
-        rows = np.flatnonzero(self.space._feasible(pushed))
+        rows = np.flatnonzero(self.space.meets(pushed))
         unit[rows] = pushed[rows]
-        return self.space._values(unit)
+        return self.space.values(unit)
 
     def dependence(self) -> str | None:
         """What ties the factors to each other, if anything does."""
         if self.space.constraints:
             return "constraints"
-        if self.space._conditions:
+        if self.space.conditions:
             return "conditions"
-        return None if self.space._copula is None else "correlations"
+        return None if self.space.copula is None else "correlations"

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill._blocks import blocks
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats
 from evenfill._model.data import Data
 from evenfill._model.kernel import Layout
 from evenfill._model.process import Process
-from evenfill._types import Floats
 
 _CLOSE = 0.5
 """No run comes closer to a failed one than this share of the usual distance to a run."""

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._design.runs import Design
-from evenfill._named import labels
-from evenfill._space.reading import as_array, holds_numbers, named_columns
-from evenfill._space.space import Space
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.frames import named_columns
+from evenfill._base.names import labels
+from evenfill._base.types import Floats
+from evenfill._runs import Design
+from evenfill._space import Space, as_space
+from evenfill._spec.reading import as_array, holds_numbers
 
 
 def space_of(runs: Any, space: Any) -> Space:
@@ -23,7 +24,7 @@ def space_of(runs: Any, space: Any) -> Space:
     if isinstance(runs, Design):
         if runs.space is None:
             raise ValueError("runs was stored without its space; pass that as space=")
-        return runs.space
+        return as_space(runs.space)
     columns = named_columns("runs", runs)
     try:
         table = runs if columns is None else np.transpose([columns[name] for name in columns])

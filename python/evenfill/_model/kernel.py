@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenfill._types import Floats, Ints
+from evenfill._base.types import Floats, Ints
 
 DEGREE = 10
 """The highest degree of a polynomial."""

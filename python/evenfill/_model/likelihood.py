@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._model.data import Data
 from evenfill._model.kernel import CONSTANT, Kernel, Layout
 from evenfill._model.parameters import BEND, NOISE, SMOOTH, unpack
 from evenfill._model.warp import Warp
-from evenfill._types import Floats
 
 _JITTER = 1e-12
 """What is added to the diagonal, as a share of its mean, so that it can be factored."""

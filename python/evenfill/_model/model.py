@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.names import aligned
+from evenfill._base.types import Floats, Ints, Seed
 from evenfill._model import forms
 from evenfill._model.data import Data, places
 from evenfill._model.domain import Domain, read
@@ -17,9 +19,7 @@ from evenfill._model.process import Process
 from evenfill._model.results import Estimate, SobolIndices
 from evenfill._model.statistics import Distribution, sobol_indices
 from evenfill._model.suggest import next_runs
-from evenfill._named import aligned
-from evenfill._space.space import Space
-from evenfill._types import Floats, Ints, Seed
+from evenfill._space import Space, as_space, spec_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -75,12 +75,12 @@ def fit(
             f"runs has the response, {label!r}, among its columns, which all count as factors; "
             "drop it, or pass space="
         )
-    space = forms.space_of(runs, space)
-    _args.count("the number of factors", len(space), high=MAX_FACTORS)
-    values = read("runs", runs, space)
+    spec = spec_of(forms.space_of(runs, space))
+    _args.count("the number of factors", len(spec), high=MAX_FACTORS)
+    values = read("runs", runs, spec)
     if len(responses) != len(values):
         raise ValueError(f"y has {len(responses)} values; give {len(values)}, one per run")
-    return Model(Domain(space, values), values, responses, noise, forms.form_of(runs))
+    return Model(Domain(spec, values), values, responses, noise, forms.form_of(runs))
 
 
 def _responses(y: Any) -> Floats:
@@ -235,7 +235,7 @@ class Model:
             values = next_runs(
                 self._plain, self._process, self._domain, n, self._failed, waiting, generator
             )
-        return forms.in_form(self._form, space, values)
+        return forms.in_form(self._form, as_space(space), values)
 
     @cached_property
     def _plain(self) -> Process:

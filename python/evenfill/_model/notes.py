@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 from evenfill._model.domain import Domain
 from evenfill._model.process import Process
-from evenfill._space.space import ROUNDED
-from evenfill._types import Floats
+from evenfill._spec import ROUNDED
 
 _POOR = 0.3
 """The error above which a fit is called poor: it leaves 9% of the variance unexplained."""
@@ -64,7 +64,7 @@ def doubts(
             f"{failed} of {len(values)} runs failed. "
             "The results cover their part of the space too, by extrapolation."
         )
-    if outside := (~domain.space._inside(values, ROUNDED)).sum():
+    if outside := (~domain.space.inside(values, ROUNDED)).sum():
         broken = ", or break a constraint" if domain.space.constraints else ""
         yield (
             f"{outside} of {len(values)} runs have a value that its factor does not take{broken}. "

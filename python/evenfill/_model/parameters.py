@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._model.data import Data
 from evenfill._model.kernel import Kernel, Layout
 from evenfill._model.warp import Warp
-from evenfill._types import Floats
 
 SMOOTH, ROUGH, STRETCH, NOISE, BEND = range(-5, 0)
 

@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from evenfill._blocks import blocks
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats
 from evenfill._model.data import Data
 from evenfill._model.kernel import Layout
 from evenfill._model.likelihood import inverse_root
 from evenfill._model.search import likeliest
-from evenfill._types import Floats
 
 _LONGEST, _FLAT = 4.0, 0.5
 """The limit on a plain process's shortest length, and that for a constant response."""

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._named import printable
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.names import printable
+from evenfill._base.types import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)

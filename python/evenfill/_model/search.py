@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._model.data import Data
 from evenfill._model.kernel import Layout
 from evenfill._model.likelihood import Likelihood, inverse_root
 from evenfill._model.parameters import Parameters, Prior, prior, unpack
-from evenfill._types import Floats
 
 _SETTLED = 0.005
 """The gain in log likelihood per run, over two steps, at which the search ends."""

@@ -11,11 +11,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evenfill._blocks import blocks
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats
 from evenfill._model.domain import Domain
 from evenfill._model.process import Process
 from evenfill._samplers import sobol
-from evenfill._types import Floats
 
 _SCATTER = 0.3
 """The deviation of the logarithm of the errors' size."""

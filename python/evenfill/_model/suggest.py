@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._model.data import places
 from evenfill._model.domain import Domain
 from evenfill._model.failures import Failures
 from evenfill._model.process import Process
-from evenfill._types import Floats
 
 _TARGETS = 1024
 """How many points the variance is summed over."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 _STEEPEST = 10
 """Bends level off at this: the likelihood has no maximum as the bound nears the last run."""

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints, Placement, Seed
 from evenfill._placement import check_placement
-from evenfill._types import Floats, Ints, Placement, Seed
 
 
 def monte_carlo(n: int, d: int, *, rng: Seed = None) -> Floats:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evenfill import _args, _core
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Seed
 from evenfill._samplers._scramble import scramble_seed
-from evenfill._types import Floats, Seed
 
 MAX_INDEX = 2**63 - 1
 MAX_BASE = 2**32 - 1

@@ -1,7 +1,7 @@
 """The `scramble` and `rng` arguments that the sequences share."""
 
-from evenfill import _args
-from evenfill._types import Seed
+from evenfill._base import args as _args
+from evenfill._base.types import Seed
 
 
 def scramble_seed(scramble: object, rng: Seed) -> int | None:

@@ -7,10 +7,10 @@ import threading
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._blocks import blocks
+from evenfill._base import args as _args
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats, Seed
 from evenfill._samplers._scramble import scramble_seed
-from evenfill._types import Floats, Seed
 
 LENGTH = 2**30
 """The points in SciPy's sequence at its default of 30 bits."""

@@ -9,11 +9,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evenfill import _args
-from evenfill._named import aligned, own_names, printable, table
+from evenfill._base import args as _args
+from evenfill._base.names import aligned, own_names, printable, table
+from evenfill._base.types import Floats, Ints
 from evenfill._screening import contrast, foldover, forward
 from evenfill._screening.result import Sensitivity
-from evenfill._types import Floats, Ints
 
 MAX_FACTORS = 1_000
 MAX_RUNS = 10_000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 
 def shares(coded: Floats, y: Floats, alpha: float) -> tuple[Floats, Floats, Floats]:

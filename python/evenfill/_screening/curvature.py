@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from evenfill._base.types import Floats, Ints
 from evenfill._screening.foldover import Halves
-from evenfill._types import Floats, Ints
 
 _WIDEST_BEAM = 30
 _STEP_WORK = 3_000_000

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._screening.foldover import Halves
-from evenfill._types import Floats
 
 _DIFFERENT = 0.05
 """The level of the F test that tells two estimates of the noise apart."""

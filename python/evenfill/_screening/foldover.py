@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 _SAME_LEVEL = 1e-3
 """Values count as one level if they differ by less than this share of the gap to the next."""

@@ -9,11 +9,11 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill._named import printable
+from evenfill._base.names import printable
+from evenfill._base.types import Floats
 from evenfill._screening import curvature, floor, subsets
 from evenfill._screening.floor import Noise
 from evenfill._screening.foldover import Halves
-from evenfill._types import Floats
 
 _PARENT = 0.1
 """A factor whose linear effect is this share of the largest is a likely part of other terms."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evenfill._named import printable
-from evenfill._types import Floats, Ints
+from evenfill._base.names import printable
+from evenfill._base.types import Floats, Ints
 
 _INERT_ROWS = 5
 """How many of the factors that are not active the table lists."""

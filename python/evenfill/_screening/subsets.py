@@ -24,9 +24,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from evenfill._base.types import Floats
 from evenfill._screening.curvature import Curvature
 from evenfill._screening.foldover import Halves
-from evenfill._types import Floats
 
 MAX_PAIRS = 130
 """The work grows with the cube of the pairs, while the aliases weaken."""

@@ -8,8 +8,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from evenfill import _args, _core
-from evenfill._types import Floats
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
 
 MAX_P = 1000
 MAX_ENTROPY_POINTS = 2000

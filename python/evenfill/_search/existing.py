@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints, Placement
 from evenfill._placement import check_placement, strata
 from evenfill._search.gaps import gap_points
 from evenfill._search.keywords import SearchOptions, takes_search
 from evenfill._search.result import SearchResult
 from evenfill._search.search import MAX_POINTS, Search
-from evenfill._types import Floats, Ints, Placement
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

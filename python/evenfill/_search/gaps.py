@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._placement import EDGE
 from evenfill._search.search import Search
-from evenfill._types import Floats
 
 MOST_POINTS = 64
 _TRIES, _CLIMBS, _CHOICES = 256, 4, 32

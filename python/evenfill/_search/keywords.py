@@ -9,10 +9,10 @@ import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, cast
 
+from evenfill._base.types import Seed
 from evenfill._search.criteria import BY_NAME, Criterion
 from evenfill._search.result import Progress
 from evenfill._search.search import Search
-from evenfill._types import Seed
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 
-from evenfill import _args
 from evenfill._arrays import array_for
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Placement
 from evenfill._search.hypercubes import SPARE_COLUMNS
 from evenfill._search.keywords import SearchOptions, takes_search
 from evenfill._search.result import SearchResult
 from evenfill._search.search import MAX_POINTS, Search
 from evenfill._search.task import Structure
-from evenfill._types import Floats, Placement
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

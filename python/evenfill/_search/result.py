@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evenfill._base.types import Floats, Ints
 from evenfill._search.criteria import Criterion
-from evenfill._types import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,15 +13,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill import _args, _core
-from evenfill._blocks import blocks
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats, Ints, Seed
 from evenfill._placement import check_placement, place, ranks
 from evenfill._search.criteria import Criterion, as_criterion
 from evenfill._search.order import Engine, Found, Order
 from evenfill._search.progress import Bar, Reporter
 from evenfill._search.result import Progress, SearchResult
 from evenfill._search.task import FREE, Structure, Task
-from evenfill._types import Floats, Ints, Seed
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

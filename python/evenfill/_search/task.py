@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from evenfill._types import Floats, Ints
+from evenfill._base.types import Floats, Ints
 
 
 class Structure(NamedTuple):

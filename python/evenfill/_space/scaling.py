@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._blocks import blocks
+from evenfill._base import args as _args
+from evenfill._base.blocks import blocks
+from evenfill._base.frames import in_order, text_labels
+from evenfill._base.types import Floats
 from evenfill._factors.factor import between
-from evenfill._space.labels import in_order, text_labels
-from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from evenfill._base.names import escape
 from evenfill._table import names, numerals, write
 from evenfill._table.source import Record
-from evenfill._table.style import Style, escape
+from evenfill._table.style import Style
 from evenfill._table.table import Table
 
 

@@ -7,8 +7,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from evenfill._args import show
-from evenfill._table.style import unescape
+from evenfill._base.args import show
+from evenfill._base.names import unescape
 
 _MISSING = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "<na>", "nan", "none", "null")
 _IGNORED = re.compile("^['#]+|[\\s_\u200b\u200e\u200f\ufeff]+|(?<=[^\\W\\d])-(?=[^\\W\\d])")

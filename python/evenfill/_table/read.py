@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from evenfill._args import show
+from evenfill._base.args import show
 from evenfill._table import limits
 from evenfill._table.errors import LimitError, TableError, located
 from evenfill._table.layout import (

@@ -10,11 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from evenfill._args import show
+from evenfill._base.args import show
+from evenfill._base.types import Floats
 from evenfill._table import names, numerals
 from evenfill._table.errors import TableError, located
 from evenfill._table.source import Record, Source
-from evenfill._types import Floats
 
 
 @dataclass

@@ -14,10 +14,11 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from evenfill._args import show
-from evenfill._blocks import blocks
+from evenfill._base.args import show
+from evenfill._base.blocks import blocks
+from evenfill._base.names import escape
 from evenfill._table.atomic import replacing
-from evenfill._table.style import DELIMITERS, Style, escape
+from evenfill._table.style import DELIMITERS, Style
 
 Target: TypeAlias = "str | os.PathLike[str] | IO[str]"
 

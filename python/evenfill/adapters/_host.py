@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Seed
 from evenfill._search import Search
-from evenfill._types import Seed
 
 
 @contextmanager

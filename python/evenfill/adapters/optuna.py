@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Seed
 from evenfill._space import Space
-from evenfill._types import Seed
 from evenfill.adapters._host import importing, one_seed
 
 with importing("optuna", "optuna"):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
 from evenfill._design import design
 from evenfill._factors import Categorical, Integer, Uniform
 from evenfill._search import takes_search

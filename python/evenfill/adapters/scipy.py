@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from scipy.stats import qmc
 
-from evenfill import _args
+from evenfill._base import args as _args
 from evenfill._placement import check_placement
 from evenfill._search import optimal_lhs, takes_search
 from evenfill.adapters._host import checked_search, one_seed
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Self, Unpack
 
+    from evenfill._base.types import Floats, Ints, Placement, Seed
     from evenfill._search import SearchOptions
-    from evenfill._types import Floats, Ints, Placement, Seed
 
 __all__ = ["OptimalLatinHypercube"]
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
 from evenfill._design import correlate, design
 from evenfill._search import SearchOptions, takes_search
 from evenfill._space import Space
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
     from typing_extensions import Unpack
 
-    from evenfill._types import Floats, Seed
+    from evenfill._base.types import Floats, Seed
 
 __all__ = ["OptimalLHS"]
 

@@ -1,6 +1,6 @@
 """Pictures of designs, searches, screenings and models, each as a matplotlib figure."""
 
-from evenfill import _pickles
+from evenfill._base import pickles as _pickles
 from evenfill.plot._convergence import convergence
 from evenfill.plot._depth import depth
 from evenfill.plot._fit import fit

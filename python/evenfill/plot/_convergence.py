@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._design import Design
+from evenfill._base import args as _args
+from evenfill._runs import Design
 from evenfill.plot import _canvas
 
 if TYPE_CHECKING:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evenfill import _args, _named
+from evenfill._base import args as _args
+from evenfill._base import names as _named
+from evenfill._base.types import Floats, Seed
 from evenfill._depth.contours import check_probabilities, contours
 from evenfill._depth.estimator import DepthEstimator
 from evenfill._depth.joint import joint
 from evenfill._depth.measures import rmse
-from evenfill._types import Floats, Seed
 from evenfill.plot import _canvas
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from evenfill import _args
+from evenfill._base import args as _args
 from evenfill._model import Model
 from evenfill.plot import _canvas
 

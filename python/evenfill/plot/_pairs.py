@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args, _named
-from evenfill._design import Design
-from evenfill._space.reading import named_columns
-from evenfill._space.tables import as_codes, read_columns
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base import names as _named
+from evenfill._base.cells import as_codes, read_columns
+from evenfill._base.frames import named_columns
+from evenfill._base.types import Floats
+from evenfill._runs import Design
+from evenfill._space import spec_of
 from evenfill.plot import _canvas
 from evenfill.plot._scale import Scale
 
@@ -54,7 +56,7 @@ def pairs(
     n, count = len(values), len(chosen)
     unit = own is None and n > 0 and values.min() >= 0 and values.max() <= 1
     space = points.space if isinstance(points, Design) else None
-    known = [None] * len(labels) if space is None else list(space._factors.values())
+    known = [None] * len(labels) if space is None else list(spec_of(space).factors.values())
     scales = [
         Scale.of(values[:, k], unit=unit, categories=categories.get(k), factor=known[k])
         for k in chosen

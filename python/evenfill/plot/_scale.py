@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._factors import Conditional, OneOf
 from evenfill._factors.factor import Factor
-from evenfill._types import Floats
 from evenfill.plot import _canvas
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class Scale:
         if unit or not len(column):
             return cls(column, (0.0, 1.0), bins)
         low, high = float(column.min()), float(column.max())
-        step = factor._grid.step if factor is not None and factor._grid is not None else None
+        step = factor.grid.step if factor is not None and factor.grid is not None else None
         if step is None and not declared and (column == column.round()).all():
             step = 1
         if categories or (step and high - low < (_FEW_STEPS + 0.5) * step):
@@ -123,7 +123,7 @@ def _is_logarithmic(factor: Factor) -> bool:
     """Whether it is, apart from any single values."""
     inner = factor.factor if isinstance(factor, Conditional) else factor
     parts = inner.options if isinstance(inner, OneOf) else [inner]
-    return {part._logarithmic for part in parts if not part._constant} == {True}
+    return {part.logarithmic for part in parts if not part.constant} == {True}
 
 
 def _logarithmic_ticks(low: float, high: float) -> dict[float, str] | None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
 from evenfill._model import SobolIndices
 from evenfill._screening.result import Sensitivity, ranking
 from evenfill.plot import _canvas, _sobol

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 
 def balanced_column(

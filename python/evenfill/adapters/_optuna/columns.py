@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from optuna.study import Study
 
+from evenfill._base.types import Floats
 from evenfill._design.existing import read_existing
 from evenfill._design.planning import continued
 from evenfill._placement import strata
 from evenfill._search import Search
-from evenfill._space import Space
-from evenfill._types import Floats
+from evenfill._space import Space, spec_of
 from evenfill.adapters._optuna.axes import Axis
 from evenfill.adapters._optuna.balancing import balanced_column
 from evenfill.adapters._optuna.claims import Stage
@@ -75,7 +75,7 @@ class Columns:
         space = Space({f"x{k}": axis.factor() for k, axis in enumerate(axes)})
         earlier = [self.column(study, stages[:-1], axes[:k], a) for k, a in enumerate(axes)]
         existing = np.column_stack([column[:start] for column in earlier]) if start else None
-        old = read_existing(space, existing, stacklevel=1)
+        old = read_existing(spec_of(space), existing, stacklevel=1)
         options = Search(rng=self._generator(stages[-1], ""))
         # `design` would warn of repeats, but trials may differ in parameters that come later.
         values = continued(space, old, n - start, "center", options).to_numpy()

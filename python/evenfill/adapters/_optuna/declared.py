@@ -8,10 +8,11 @@ from typing import Any
 from optuna.distributions import BaseDistribution, CategoricalDistribution, IntDistribution
 from optuna.study import Study
 
-from evenfill import _args
-from evenfill._design import Design, design
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
+from evenfill._design import design
+from evenfill._runs import Design
 from evenfill._space import Space
-from evenfill._types import Floats
 from evenfill.adapters._optuna.claims import Claim
 from evenfill.adapters._optuna.stored import load_or_make
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from optuna.study import Study
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 
 def load_or_make(study: Study, keys: Sequence[str], make: Callable[[], Floats]) -> Floats:

@@ -14,13 +14,13 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from evenfill._base.types import Floats, Ints
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.one_of import OneOf
-from evenfill._space.region.axis import Axis
-from evenfill._types import Floats, Ints
+from evenfill._region.axis import Axis
 
 if TYPE_CHECKING:
-    from evenfill._space.region.block import Block
+    from evenfill._region.block import Block
 
 OPEN, ZERO, INACTIVE = -1, -2, -3
 MAX_PATTERNS = 2000
@@ -47,26 +47,26 @@ class Choices:
         parents = {parent for parents in block.conditions.values() for parent in parents}
         counted = {k for _, members in block.counts for k in members}
         smooth = any(
-            tied and not f._stepped and not f._constant
+            tied and not f.stepped and not f.constant
             for f, tied in zip(self._plain, equated, strict=True)
         )
         self._options: dict[int, tuple[list[Axis], Floats]] = {}
         for k, factor in enumerate(self._plain):
             # No draw meets an equality, and no step leads from one listed value to the next.
-            listed = summed[k] and smooth and factor._stepped and factor._grid is None
-            levels = factor._levels() if k in parents or listed else None
+            listed = summed[k] and smooth and factor.stepped and factor.grid is None
+            levels = factor.levels() if k in parents or listed else None
             if levels is not None:
-                values = factor._from_unit(levels[0]).tolist()
+                values = factor.from_unit(levels[0]).tolist()
                 self._options[k] = list(map(Axis.held, values, levels[0].tolist())), levels[1]
             elif isinstance(factor, OneOf) and (summed[k] or k in counted or split):
-                parts, edges = factor._parts
+                parts, edges = factor.parts
                 cells = itertools.pairwise(edges.tolist())
                 axes = [
                     Axis(part, summed[k], cell) for part, cell in zip(parts, cells, strict=True)
                 ]
                 for a, b in itertools.pairwise(axes):
-                    if a.factor._support[1] == b.factor._support[0]:
-                        a.shared, b.shared = (a.shared[0], b.factor._has_cells), (True, False)
+                    if a.factor.support[1] == b.factor.support[0]:
+                        a.shared, b.shared = (a.shared[0], b.factor.has_cells), (True, False)
                 self._options[k] = axes, np.diff(edges)
         self._axes: dict[tuple[int, int], Axis] = {}
         self._zeros = {k: self._zero_code(k) for k in counted}
@@ -91,19 +91,19 @@ class Choices:
             if code == OPEN:
                 axis = Axis(self._plain[k], self._summed[k])
             elif code == ZERO:
-                axis = Axis.held(0, float(factor._to_unit(np.zeros(1))[0]))
+                axis = Axis.held(0, float(factor.to_unit(np.zeros(1))[0]))
             else:
                 assert isinstance(factor, Conditional)
-                axis = Axis.held(factor._idle, math.nan)
+                axis = Axis.held(factor.idle, math.nan)
             self._axes[k, code] = axis
         return self._axes[k, code]
 
     def _zero_code(self, k: int) -> int | None:
         axes = self._options[k][0] if k in self._options else []
         for code, axis in enumerate(axes):
-            if axis.factor._support == (0, 0):
+            if axis.factor.support == (0, 0):
                 return code
-        return ZERO if self._plain[k]._takes(np.zeros(1))[0] else None
+        return ZERO if self._plain[k].takes(np.zeros(1))[0] else None
 
     def _needs(self, k: int) -> bool:
         """Whether a column cannot be zero, by its own values or by a row."""
@@ -147,7 +147,7 @@ class Choices:
     def _activate(self, k: int, parent: bool, pattern: Pattern, dice: _Dice | None) -> Options:
         for other, allowed in self._block.conditions.get(k, {}).items():
             code = pattern[other]
-            if code == INACTIVE or self.axis(other, code).factor._support[0] not in allowed:
+            if code == INACTIVE or self.axis(other, code).factor.support[0] not in allowed:
                 return [(1, _with(pattern, [(k, INACTIVE)]))]
         return self._choose(k, pattern, dice) if parent else [(1, pattern)]
 
@@ -163,7 +163,7 @@ class Choices:
         self, count: int, members: list[int], pattern: Pattern, dice: _Dice | None
     ) -> Options | None:
         """Every way to leave `count` of the members free. None means too many ways."""
-        used = [k for k in members if self.axis(k, pattern[k]).factor._support != (0, 0)]
+        used = [k for k in members if self.axis(k, pattern[k]).factor.support != (0, 0)]
         free = [k for k in used if pattern[k] == OPEN and k not in self._needed]
         left = min(count - (len(used) - len(free)), len(free))
         if left < 0:
@@ -207,19 +207,18 @@ class Choices:
         """A design's runs go to the branches in proportion to this: the factors that are active."""
         if self._by_weight or not self._block.conditions:
             return 1
-        factors = self._block.space._factors.values()
+        factors = self._block.space.factors.values()
         idle = sum(
-            code == INACTIVE and not self._plain[k]._constant for k, code in enumerate(pattern)
+            code == INACTIVE and not self._plain[k].constant for k, code in enumerate(pattern)
         )
-        return max(1, sum(not factor._constant for factor in factors) - idle)
+        return max(1, sum(not factor.constant for factor in factors) - idle)
 
     def of(self, values: Floats, inactive: np.ndarray[tuple[int, ...], np.dtype[np.bool_]]) -> Ints:
         """The patterns of runs, given in the block's columns."""
         codes = np.full(values.shape, OPEN, dtype=np.int64)
         for k, (axes, _) in self._options.items():
             middles = [
-                (a.factor._support[1] + b.factor._support[0]) / 2
-                for a, b in itertools.pairwise(axes)
+                (a.factor.support[1] + b.factor.support[0]) / 2 for a, b in itertools.pairwise(axes)
             ]
             codes[:, k] = np.searchsorted(middles, values[:, k])
         for k, zero in self._zeros.items():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from evenfill._types import Floats
+from evenfill._base.types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

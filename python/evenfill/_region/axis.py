@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from evenfill._base.types import Floats
 from evenfill._factors.bounded import Uniform
 from evenfill._factors.factor import Factor, between, in_cell, share
-from evenfill._types import Floats
 
 _TAIL = np.ldexp(1.0, -np.arange(40, 8, -1))
 _PLACES = np.concatenate([[0], _TAIL, np.arange(1, 256) / 256, 1 - _TAIL[::-1], [1]])
@@ -27,11 +27,11 @@ class Axis:
 
     def __init__(self, factor: Factor, summed: bool, cell: tuple[float, float] = (0, 1)) -> None:
         self.factor, self.cell = factor, cell
-        self.fixed = factor._constant
-        self.grid = None if self.fixed else factor._grid
-        self.listed = factor._has_cells and not self.fixed and self.grid is None
+        self.fixed = factor.constant
+        self.grid = None if self.fixed else factor.grid
+        self.listed = factor.has_cells and not self.fixed and self.grid is None
         """Whether it has levels, but no steps that lead from one to the next."""
-        self.curved = summed and not (factor._has_cells or isinstance(factor, Uniform))
+        self.curved = summed and not (factor.has_cells or isinstance(factor, Uniform))
         self.empty = False
         self.shared = False, False
         """Which ends of a range belong to the option that it touches."""
@@ -51,22 +51,22 @@ class Axis:
             return [-0.5, self.grid.count - 0.5], list(self.cell)
         if not self.curved:
             return [], []
-        first, last = (math.isinf(end) for end in self.factor._support)
+        first, last = (math.isinf(end) for end in self.factor.support)
         places = _PLACES[first : len(_PLACES) - last]
-        knots, kept = np.unique(self.factor._from_unit(places), return_index=True)
+        knots, kept = np.unique(self.factor.from_unit(places), return_index=True)
         return knots.tolist(), between(*self.cell, places[kept]).tolist()
 
     @cached_property
     def reach(self) -> tuple[float, float]:
         """The lowest and the highest value, with an open end cut where the table ends."""
-        low, high = self.factor._support
+        low, high = self.factor.support
         if math.isinf(low) or math.isinf(high):
             tails = np.where(np.isinf([low, high]), _PLACES[[1, -2]], [0, 1])
-            low, high = self.factor._from_unit(tails).tolist()
+            low, high = self.factor.from_unit(tails).tolist()
         return self._unshared(low, high)
 
     def _unshared(self, low: float, high: float) -> tuple[float, float]:
-        if self.factor._has_cells or not any(self.shared):
+        if self.factor.has_cells or not any(self.shared):
             return low, high
         margin = _APART * (high - low)
         return low + margin * self.shared[0], high - margin * self.shared[1]
@@ -86,7 +86,7 @@ class Axis:
         """For an axis that is summed and not listed, the value at coordinate 0 and its slope."""
         if self.curved:
             return 0.0, 1.0
-        low, high = self.factor._support
+        low, high = self.factor.support
         if self.grid or self.fixed:
             return low, self.grid.step if self.grid else 0.0
         slope = (high - low) / (self.cell[1] - self.cell[0])
@@ -100,8 +100,8 @@ class Axis:
     def place(self, u: Floats) -> Floats:
         """From the factor's own unit interval to the column's."""
         if self.cell == (0, 1):
-            return self.factor._snap(u)
-        return self._owned(between(*self.cell, self.factor._snap(u)))
+            return self.factor.snap(u)
+        return self._owned(between(*self.cell, self.factor.snap(u)))
 
     def _owned(self, unit: Floats) -> Floats:
         # A cell's lower edge belongs to the option below.
@@ -111,8 +111,8 @@ class Axis:
     def values(self, unit: Floats) -> Floats:
         """The factor's values at the column's unit coordinates."""
         if self.fixed:
-            return np.full(len(unit), np.nan if self.empty else self.factor._support[0])
-        return self.factor._from_unit(
+            return np.full(len(unit), np.nan if self.empty else self.factor.support[0])
+        return self.factor.from_unit(
             unit.copy() if self.cell == (0, 1) else in_cell(*self.cell, unit)
         )
 
@@ -125,4 +125,4 @@ class Axis:
         """The inverse of `coordinates`."""
         if self.grid:
             return between(*self.cell, (z + 0.5) / self.grid.count)
-        return self.place(self.factor._to_unit(z)) if self.curved else self._owned(z)
+        return self.place(self.factor.to_unit(z)) if self.curved else self._owned(z)

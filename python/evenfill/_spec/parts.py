@@ -3,50 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Set
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.frames import named_columns
+from evenfill._base.types import Floats
+from evenfill._constraints.held import Held
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
-from evenfill._space.conditions import blank, inactive
-from evenfill._space.constraints import Held
-from evenfill._space.reading import named_columns, read_runs
-from evenfill._types import Floats
-
-if TYPE_CHECKING:
-    from evenfill._space.space import Space
+from evenfill._spec.reading import read_runs
+from evenfill._spec.spec import Spec
 
 
-def subspace(space: Space, factors: Iterable[str | int]) -> dict[str, Any]:
+def subspace(space: Spec, factors: Iterable[str | int]) -> dict[str, Any]:
     """The arguments that make the `Space` of these factors."""
     chosen = _choose(space, factors)
-    typical = np.array([[factor._typical() for factor in space._factors.values()]])
-    blank(space._conditions, space._factors, typical)
+    typical = np.array([[factor.typical() for factor in space.factors.values()]])
+    space.blank(typical)
     held = {
-        name: factor._column(typical[:, k])
-        for k, (name, factor) in enumerate(space._factors.items())
+        name: factor.column(typical[:, k])
+        for k, (name, factor) in enumerate(space.factors.items())
         if name not in chosen
     }
     _hold_conditions(space, chosen, typical[0])
     where = _positions(space, chosen)
     return {
         "factors": chosen,
-        "correlation": None if space._copula is None else space.correlation[np.ix_(where, where)],
-        "constraints": [Held(constraint, space.names, held) for constraint in space._constraints],
+        "correlation": None if space.copula is None else space.copula.target[np.ix_(where, where)],
+        "constraints": [Held(constraint, space.names, held) for constraint in space.constraints],
     }
 
 
-def _hold_conditions(space: Space, chosen: dict[str, Factor], typical: Floats) -> None:
+def _hold_conditions(space: Spec, chosen: dict[str, Factor], typical: Floats) -> None:
     """Drop from the `chosen` factors the conditions on factors that are held."""
-    names, idle = space.names, inactive(space._conditions, space._factors, typical[None])[0]
-    for k, parents in space._conditions.items():
-        name, factor = names[k], space._factors[names[k]]
+    names, idle = space.names, space.inactive(typical[None])[0]
+    for k, parents in space.conditions.items():
+        name, factor = names[k], space.factors[names[k]]
         assert isinstance(factor, Conditional)
         when = {parent: values for parent, values in factor.when.items() if parent in chosen}
         if name not in chosen:
-            if when and space._constraints:
+            if when and space.constraints:
                 raise ValueError(
                     f"factors has {next(iter(when))!r} but not {name!r}, which it switches on "
                     "and off under the constraints; choose both"
@@ -63,7 +61,7 @@ def _hold_conditions(space: Space, chosen: dict[str, Factor], typical: Floats) -
             chosen[name] = Conditional(factor.factor, when=when, otherwise=factor.otherwise)
 
 
-def completed(space: Space, runs: Any, factors: Iterable[str | int] | None) -> Floats:
+def completed(space: Spec, runs: Any, factors: Iterable[str | int] | None) -> Floats:
     """The values of all factors, from runs of some."""
     if factors is None:
         columns = named_columns("runs", runs)
@@ -78,31 +76,31 @@ def completed(space: Space, runs: Any, factors: Iterable[str | int] | None) -> F
     given = _choose(space, factors)
     part = read_runs("runs", runs, given)
     _args.shape(len(part), len(space))
-    values = np.tile([factor._typical() for factor in space._factors.values()], (len(part), 1))
+    values = np.tile([factor.typical() for factor in space.factors.values()], (len(part), 1))
     values[:, _positions(space, given)] = part
     # What was given for an inactive factor stays.
-    blanked = blank(space._conditions, space._factors, values.copy())
+    blanked = space.blank(values.copy())
     kept = np.isin(space.names, list(given)) & ~np.isnan(values)
     return np.where(kept, values, blanked)
 
 
-def _positions(space: Space, names: Iterable[str]) -> list[int]:
-    index = {name: k for k, name in enumerate(space._factors)}
+def _positions(space: Spec, names: Iterable[str]) -> list[int]:
+    index = {name: k for k, name in enumerate(space.factors)}
     return [index[name] for name in names]
 
 
-def _choose(space: Space, factors: Any) -> dict[str, Factor]:
+def _choose(space: Spec, factors: Any) -> dict[str, Factor]:
     if isinstance(factors, str) or not isinstance(factors, Iterable):
         factors = [factors]
     names, chosen = space.names, {}
     for key in factors:
         if not isinstance(key, str):
             key = names[_args.count("a factor", key, low=-len(names), high=len(names) - 1)]
-        if key not in space._factors:
+        if key not in space.factors:
             raise ValueError(f"factors has {key!r}; choose from {_args.show(list(names))}")
         if key in chosen:
             raise ValueError(f"factors has {key!r} twice; list each once")
-        chosen[str(key)] = space._factors[key]
+        chosen[str(key)] = space.factors[key]
     if not chosen:
         raise ValueError("factors is empty; choose at least one")
     if isinstance(factors, Set):

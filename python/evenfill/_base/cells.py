@@ -10,13 +10,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._factors.factor import is_empty
-from evenfill._space.reading import named_columns
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.frames import named_columns
+from evenfill._base.types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+
+def is_empty(cell: Any) -> bool:
+    """Whether a table's cell holds nothing: None, NaN, pandas' NA or NaT, or no text."""
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+        return True
+    return (
+        cell == ""
+        if isinstance(cell, str)
+        else isinstance(cell, float | np.floating) and cell != cell
+    )
 
 
 class Column(NamedTuple):

@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenfill._space.constraints import Constraint
-from evenfill._space.linear import EQUAL
-from evenfill._space.region.block import Block
-from evenfill._space.region.branch import SEARCH
-from evenfill._space.region.choices import MAX_PATTERNS
-from evenfill._space.region.rejection import TooSmallError
-from evenfill._space.trial import factors_read
-from evenfill._types import Floats
-
-if TYPE_CHECKING:
-    from evenfill._space.space import Space
+from evenfill._base.errors import ConstraintError
+from evenfill._base.types import Floats
+from evenfill._constraints.constraint import EQUAL, Constraint
+from evenfill._region.block import Block
+from evenfill._region.branch import SEARCH
+from evenfill._region.choices import MAX_PATTERNS
+from evenfill._region.rejection import TooSmallError
+from evenfill._spec import Spec
+from evenfill._spec.trial import factors_read
 
 MAX_ROWS = 2000
 MAX_TIED = 1000
@@ -29,7 +26,7 @@ UNSTEADY = (
 )
 
 
-def partition(space: Space, n: int, *, whole: bool = False) -> list[Block]:
+def partition(space: Spec, n: int, *, whole: bool = False) -> list[Block]:
     """The checked blocks, for about `n` runs. If `whole`, all factors make one."""
     index = {name: k for k, name in enumerate(space.names)}
     groups = [{k} for k in range(len(index))]
@@ -41,11 +38,11 @@ def partition(space: Space, n: int, *, whole: bool = False) -> list[Block]:
             groups[k] = joined
         return joined
 
-    for k, parents in space._conditions.items():
+    for k, parents in space.conditions.items():
         join([k, *parents])
-    if space._copula is not None:
-        for k in space._copula.linked.tolist():
-            join(np.flatnonzero(space._copula.target[k]).tolist())
+    if space.copula is not None:
+        for k in space.copula.linked.tolist():
+            join(np.flatnonzero(space.copula.target[k]).tolist())
     reads = [factors_read(space, number, c) for number, c in enumerate(space.constraints)]
     if sum(map(len, reads)) > MAX_ROWS:
         raise ValueError(f"constraints has {sum(map(len, reads)):,} rows; use at most {MAX_ROWS:,}")
@@ -60,7 +57,7 @@ def partition(space: Space, n: int, *, whole: bool = False) -> list[Block]:
     for number, columns in enumerate(homes):
         for k in columns:
             own[min(groups[k])][number] = space.constraints[number]
-    split = whole and space._copula is None and not space._is_plain
+    split = whole and space.copula is None
     blocks = [
         Block(space, sorted(groups[first]), each, n, split=split) for first, each in own.items()
     ]
@@ -69,14 +66,14 @@ def partition(space: Space, n: int, *, whole: bool = False) -> list[Block]:
     return blocks
 
 
-def draw(space: Space, n: int, generator: np.random.Generator) -> Floats:
+def draw(space: Spec, n: int, generator: np.random.Generator) -> Floats:
     """Random feasible points of the unit cube. Each feasible branch keeps its probability."""
     for whole in (False, True):
         unit = np.empty((n, len(space)))
         for block in partition(space, 0, whole=whole):
             unit[:, block.columns] = np.nan_to_num(_draw_block(block, n, generator), nan=0.5)
         # A function may read other factors than it did in its trial.
-        if space._feasible(unit, EQUAL).all():
+        if space.meets(unit, EQUAL).all():
             return unit
     raise ValueError(UNSTEADY)
 
@@ -103,9 +100,9 @@ def barren_error(block: Block, n: int) -> ValueError:
     """Why a block whose linear constraints agree has no run."""
     branches = list(block._branches.values())
     if all(branch.contradictory or branch.listing is not None for branch in branches):
-        listed = " and ".join(f"constraints[{number}]" for number in block.constraints)
-        return ValueError(
-            f"no run is feasible: none of the factors' levels meets {listed}, a share of 0; "
-            "loosen the constraints, or widen the bounds"
+        return ConstraintError(
+            "no run is feasible: none of the factors' levels meets ",
+            list(block.constraints),
+            ", a share of 0; loosen the constraints, or widen the bounds",
         )
     return TooSmallError(n, 0, SEARCH * len(branches))

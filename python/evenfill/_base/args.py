@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from evenfill._types import Floats, Seed
+from evenfill._base.types import Floats, Seed
 
 MAX_POINTS = 100_000_000
 MAX_DIMENSIONS = 20_000

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evenfill._space.region.axis import Axis
-from evenfill._types import Floats
+from evenfill._base.types import Floats
+from evenfill._region.axis import Axis
 
 
 def every_point(
@@ -19,7 +19,7 @@ def every_point(
 
     None means that there are more than `limit`, or no end of them.
     """
-    smooth = np.array([not (axis.fixed or axis.factor._stepped) for axis in axes])
+    smooth = np.array([not (axis.fixed or axis.factor.stepped) for axis in axes])
     if not smooth.any():
         return _on_levels(axes, matrix, low, high, limit)
     equal, stepped = low == high, list(itertools.compress(axes, ~smooth))
@@ -45,10 +45,10 @@ def every_point(
     rest[np.abs(rest) < 1e-15] = 0
     solved = np.linalg.pinv(scaled) @ rest * widths[:, None]
     for k, axis, x in zip(np.flatnonzero(smooth), following, solved, strict=True):
-        u = axis.factor._to_unit(np.clip(x, *axis.reach))
+        u = axis.factor.to_unit(np.clip(x, *axis.reach))
         points[:, k] = axis.place(u)
         below, above = np.maximum(u - 1e-6, 0), np.minimum(u + 1e-6, 1)
-        density = (above - below) / (axis.factor._from_unit(above) - axis.factor._from_unit(below))
+        density = (above - below) / (axis.factor.from_unit(above) - axis.factor.from_unit(below))
         chances = chances * density / density.max(initial=0)
     return points, chances
 
@@ -57,7 +57,7 @@ def _on_levels(
     axes: Sequence[Axis], matrix: Floats, low: Floats, high: Floats, limit: int
 ) -> tuple[Floats, Floats] | None:
     """They are built a column at a time, from the levels that can still lead to a point."""
-    levels = [each for axis in axes if (each := axis.factor._levels()) is not None]
+    levels = [each for axis in axes if (each := axis.factor.levels()) is not None]
     if len(levels) < len(axes):
         return None
     ends = np.array([axis.reach for axis in axes])
@@ -66,14 +66,14 @@ def _on_levels(
     off = 1e-9 * np.maximum(np.abs(least), np.abs(most)).sum(axis=1)
     sums, chances, links = np.zeros((1, len(matrix))), np.ones(1), []
     for k, (axis, each) in enumerate(zip(axes, levels, strict=True)):
-        x, rows = axis.factor._from_unit(each[0]), np.flatnonzero(matrix[:, k])
+        x, rows = axis.factor.from_unit(each[0]), np.flatnonzero(matrix[:, k])
         below = (low - off - most[:, k + 1 :].sum(axis=1) - sums)[:, rows] / matrix[rows, k]
         above = (high + off - least[:, k + 1 :].sum(axis=1) - sums)[:, rows] / matrix[rows, k]
         first = np.searchsorted(x, np.minimum(below, above).max(axis=1, initial=-np.inf))
         end = np.searchsorted(x, np.maximum(below, above).min(axis=1, initial=np.inf), "right")
         counts = np.maximum(end - first, 0)
         # The levels of an open end are only listed up to some point.
-        endless = math.isinf(axis.factor._support[1]) and (end[counts > 0] == len(x)).any()
+        endless = math.isinf(axis.factor.support[1]) and (end[counts > 0] == len(x)).any()
         if endless or counts.sum() > limit:
             return None
         before = np.repeat(np.arange(len(sums)), counts)

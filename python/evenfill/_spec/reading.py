@@ -2,61 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.cells import is_empty
+from evenfill._base.errors import InputError
+from evenfill._base.frames import named_columns
+from evenfill._base.types import Floats
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.discrete import Categorical
-from evenfill._factors.factor import Factor, is_empty
-from evenfill._types import Floats
+from evenfill._factors.factor import Factor
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-
-def named_columns(name: str, runs: Any, optional: Collection[str] = ()) -> Mapping[Any, Any] | None:
-    """The columns of named runs, or None for an array. A dict may lack the `optional` ones."""
-    from evenfill._design import Design
-
-    if isinstance(runs, Design):
-        return runs._columns
-    if isinstance(runs, Mapping):
-        return runs
-    if hasattr(runs, "columns"):
-        labels = list(runs.columns)
-        named = any(isinstance(label, str) for label in labels)
-        return {label: runs[label] for label in labels} if named else None
-    if isinstance(runs, np.ndarray) and runs.dtype.names:
-        return {label: runs[label] for label in runs.dtype.names}
-    if isinstance(runs, list | tuple) and runs and all(isinstance(run, Mapping) for run in runs):
-        return _Records(name, runs, optional)
-    return None
-
-
-class _Records(Mapping[Any, Any]):
-    """A list of dicts by column. Only the columns that are read need to be in every run."""
-
-    def __init__(self, name: str, runs: Any, optional: Collection[str]) -> None:
-        self._name, self._runs, self._optional = name, runs, optional
-        self._labels = dict.fromkeys(label for run in runs for label in run)
-
-    def __getitem__(self, label: Any) -> list[Any]:
-        for row, run in enumerate(self._runs):
-            if label not in run and label not in self._optional:
-                raise ValueError(f"{self._name}[{row}] has no {label!r}; give it in every run")
-        return [run.get(label) for run in self._runs]
-
-    def __contains__(self, label: object) -> bool:
-        return label in self._labels
-
-    def __iter__(self) -> Any:
-        return iter(self._labels)
-
-    def __len__(self) -> int:
-        return len(self._labels)
 
 
 def read_runs(name: str, runs: Any, factors: Mapping[str, Factor]) -> Floats:
@@ -91,7 +52,7 @@ def read_runs(name: str, runs: Any, factors: Mapping[str, Factor]) -> Floats:
         if label not in columns:
             continue
         column, where = columns[label], f"{name}[{label!r}]"
-        numbers = factor._numbers(where, column) if _is_list(column) else None
+        numbers = factor.numbers(where, column) if _is_list(column) else None
         if numbers is None or numbers.ndim != 1:
             raise ValueError(
                 f"{where} must be a list with a value per run, not {_args.show(column)}; "
@@ -118,11 +79,11 @@ def with_labels_of(name: str, runs: Any, factors: Mapping[str, Factor]) -> dict[
             if set(cells).isdisjoint(inner.values) and not all(isinstance(c, str) for c in cells):
                 continue
             if isinstance(factor, Conditional):
-                assert isinstance(factor._shown, Categorical)
-                shown = factor._shown._with(cells)
+                assert isinstance(factor.shown, Categorical)
+                shown = factor.shown.with_labels(cells)
                 widened[label] = Conditional(shown, when=factor.when, otherwise=factor.otherwise)
             else:
-                widened[label] = inner._with(cells)
+                widened[label] = inner.with_labels(cells)
     return widened
 
 
@@ -153,7 +114,7 @@ def check_width(name: str, shape: tuple[int, ...], d: int) -> None:
 def taken(values: Floats, factors: Mapping[str, Factor]) -> NDArray[np.bool_]:
     """Which entries are values of their factors, or empty."""
     pairs = zip(factors.values(), values.T, strict=True)
-    return np.column_stack([factor._takes(column) for factor, column in pairs])
+    return np.column_stack([factor.takes(column) for factor, column in pairs])
 
 
 def check_values(
@@ -165,13 +126,17 @@ def check_values(
     k, row = np.argwhere(~allowed.T)[0]
     label, factor = list(factors.items())[k]
     if np.isnan(values[row, k]):
-        raise ValueError(
-            f"{name} has no {label!r} in row {row}, where it is active; give its value"
-        )
-    way = "correct the run, or widen the factor"
-    if not factor._ordered:
-        way = "in an array of numbers a category is its index"
-    raise ValueError(
-        f"{name} has {label!r} = {values[row, k]} in row {row}, "
-        f"which {repr(factor)[:200]} does not take; {way}"
+        has, why = f"has no {label!r}", "where it is active; give its value"
+    else:
+        way = "correct the run, or widen the factor"
+        if not factor.ordered:
+            way = "in an array of numbers a category is its index"
+        has = f"has {label!r} = {values[row, k]}"
+        why = f"which {repr(factor)[:200]} does not take; {way}"
+    raise InputError(
+        f"{name} {has} in row {row}, {why}",
+        argument=name,
+        row=row,
+        column=label,
+        problem=f"the run {has}, {why}",
     )

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from evenfill import _args
-from evenfill._types import Floats
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
+
+# Text that already looks escaped is escaped again, so that `unescape` is an exact inverse.
+_FORMULA = r"'*[=+\-@\s]"
 
 
 def table(name: str, values: Any, names: Any = None) -> tuple[Floats, tuple[str, ...]]:
@@ -68,3 +72,13 @@ def labels(names: Any, d: int) -> tuple[str, ...]:
 def printable(name: str) -> str:
     """A name on one line, with control characters spelled out."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in name)
+
+
+def escape(text: str) -> str:
+    """Text with an apostrophe in front, if a spreadsheet would otherwise evaluate it."""
+    return "'" + text if re.match(_FORMULA, text) else text
+
+
+def unescape(cell: str) -> str:
+    """The text that `escape` was given."""
+    return cell[1:] if cell.startswith("'") and re.match(_FORMULA, cell[1:]) else cell

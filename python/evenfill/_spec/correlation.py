@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats, Ints
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
-from evenfill._types import Floats, Ints
 
 MAX_CORRELATED = 1000
 """The limit on the factors of anything that has a correlation matrix."""
@@ -172,7 +172,7 @@ def as_copula(correlation: Any, factors: Mapping[str, Factor]) -> Copula | None:
         return None
     target = spearman_matrix("correlation", correlation, tuple(factors))
     for (name, factor), row in zip(factors.items(), target, strict=True):
-        if not factor._ordered and np.count_nonzero(row) > 1:
+        if not factor.ordered and np.count_nonzero(row) > 1:
             raise ValueError(
                 f"correlation involves {name!r}, whose categories have no order; "
                 "leave it out, or make it Discrete"

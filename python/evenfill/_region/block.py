@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill._space.constraints import Columns, Constraint, at_most, linear_rows, satisfied
-from evenfill._space.correlation import Copula
-from evenfill._space.linear import Row
-from evenfill._space.region.branch import Branch
-from evenfill._space.region.choices import MAX_PATTERNS, Choices, Pattern
-from evenfill._space.region.system import System
-from evenfill._types import Floats
+from evenfill._base.errors import ConstraintError
+from evenfill._base.types import Floats
+from evenfill._constraints.constraint import Columns, Constraint, Row, satisfied
+from evenfill._region.branch import Branch
+from evenfill._region.choices import MAX_PATTERNS, Choices, Pattern
+from evenfill._region.system import System
+from evenfill._spec import Spec
+from evenfill._spec.correlation import Copula
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from evenfill._space.space import Space
 
 _LISTED = 20_000
 """The points of a branch that are listed, however few the runs."""
@@ -34,7 +34,7 @@ class Block:
 
     def __init__(
         self,
-        space: Space,
+        space: Spec,
         columns: Sequence[int],
         constraints: Mapping[int, Constraint],
         n: int,
@@ -44,13 +44,13 @@ class Block:
         self.space, self.columns, self.constraints, self._n = space, list(columns), constraints, n
         names = space.names
         self.names = [names[k] for k in columns]
-        self.factors = [space._factors[name] for name in self.names]
+        self.factors = [space.factors[name] for name in self.names]
         self.most_listed = max(_LISTED, 4 * n)
         self._index = {name: k for k, name in enumerate(self.names)}
         place = {column: k for k, column in enumerate(columns)}
         self.conditions = {
             place[k]: {place[parent]: values for parent, values in parents.items()}
-            for k, parents in space._conditions.items()
+            for k, parents in space.conditions.items()
             if k in place
         }
         self.linear: dict[int, Constraint] = {}
@@ -58,7 +58,7 @@ class Block:
         self.counts: list[tuple[int, list[int]]] = []
         own: list[Row] = []
         for number, constraint in constraints.items():
-            rows, count = linear_rows(constraint, names), at_most(constraint)
+            rows, count = constraint.rows(names), constraint.at_most()
             if count is not None:
                 self.counts.append((count[0], [self._index[name] for name in count[1]]))
             else:
@@ -70,9 +70,9 @@ class Block:
         self._solved: dict[tuple[bytes, ...], tuple[System, Floats] | None] = {}
 
     def _copula(self) -> Copula | None:
-        if self.space._copula is None:
+        if self.space.copula is None:
             return None
-        copula = Copula(self.space._copula.target[np.ix_(self.columns, self.columns)])
+        copula = Copula(self.space.copula.target[np.ix_(self.columns, self.columns)])
         for k in set(copula.linked.tolist()).intersection(self.choices.columns):
             raise ValueError(
                 f"correlation involves {self.names[k]!r}, whose value or range is chosen first, to "
@@ -111,10 +111,10 @@ class Block:
         """Which runs meet the functions, given what makes the values of each of the columns."""
 
         def make(name: str) -> NDArray[Any]:
-            factor = self.space._factors[name]
+            factor = self.space.factors[name]
             known = name in self._index
-            return factor._column(
-                column(self._index[name]) if known else np.full(n, factor._typical())
+            return factor.column(
+                column(self._index[name]) if known else np.full(n, factor.typical())
             )
 
         return satisfied(self.functions, Columns(self.space.names, make), n)
@@ -176,16 +176,17 @@ class Block:
                 rest = [number for number in numbers if number not in part]
                 numbers = rest if rest and self._contradicts(rest) else numbers
             size //= 2
-        listed = " and ".join(f"constraints[{number}]" for number in numbers)
         verb = "cannot be met" if len(numbers) == 1 else "contradict each other"
-        steps = " and steps" if any(factor._stepped for factor in self.factors) else ""
+        steps = " and steps" if any(factor.stepped for factor in self.factors) else ""
         tried = "" if self.listed is not None else ", in any of the active sets that were tried"
         zero = (
             "; a factor that may be 0 or in a range is OneOf(0, (low, high))" if self.counts else ""
         )
-        raise ValueError(
-            f"no run is feasible: {listed} {verb} within the factors' bounds{steps}{tried}; "
-            f"loosen {'it' if len(numbers) == 1 else 'one'}, or widen the bounds{zero}"
+        raise ConstraintError(
+            "no run is feasible: ",
+            numbers,
+            f" {verb} within the factors' bounds{steps}{tried}; "
+            f"loosen {'it' if len(numbers) == 1 else 'one'}, or widen the bounds{zero}",
         )
 
     def _contradicts(self, numbers: Collection[int] | None) -> bool:

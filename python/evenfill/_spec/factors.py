@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.frames import text_labels
 from evenfill._factors.factor import Factor
 from evenfill._factors.quantile import as_factor
-from evenfill._space.labels import text_labels
 
 _LOW = re.compile(r"(?i)(low(er)?|lo|lb|min(imum)?|from|start)(?![a-z])")
 _HIGH = re.compile(r"(?i)(high(er)?|hi|upper|ub|max(imum)?|to|stop|end)(?![a-z])")

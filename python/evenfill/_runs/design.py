@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator, Mapping, Sequence
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.frames import Table
+from evenfill._base.pickles import Stored
+from evenfill._base.types import Floats
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
-from evenfill._factors.one_of import OneOf
-from evenfill._factors.quantile import QuantileFactor
-from evenfill._space.constraints import origin
-from evenfill._space.linear import AtMost, Rows
-from evenfill._types import Floats
 
 if TYPE_CHECKING:
     import os
@@ -25,10 +21,12 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike, NDArray
 
     from evenfill._search import SearchResult
-    from evenfill._space import Space
 
 
-class Design:
+_ATTRIBUTES = ("names", "unit", "search", "space", "_values", "_old", "_columns", "_optional")
+
+
+class Design(Table, Stored):
     """Runs that are ready for the simulator, as `design` and `Space.complete` return them.
 
     ``runs["load"]`` is a factor's column, with integers as int64 and categories as their labels.
@@ -47,8 +45,7 @@ class Design:
     search : SearchResult or None
         How the search went. None for a part of a design, and for what `Space.complete` made.
     space : Space or None
-        Where the runs belong. A pickle drops a space that holds functions or another package's
-        distributions, since they may not load elsewhere.
+        Where the runs belong.
 
     Examples
     --------
@@ -58,20 +55,13 @@ class Design:
     [{'load': 5.0, 'alloy': 'B'}, {'load': 5.0, 'alloy': 'A'}]
     """
 
-    # Class attributes too, for pickles that lack them.
-    space: Space | None = None
-    _old: NDArray[np.bool_] | None = None
-    """Which runs `existing=` brought."""
-    _optional: Mapping[str, bool] = MappingProxyType({})
-    """The factors that may have no value, and whether their values are integers."""
-
     def __init__(
         self,
         factors: Mapping[str, Factor],
         values: Floats,
         unit: Floats,
         search: SearchResult | None,
-        space: Space | None = None,
+        space: Any = None,
         existing: int = 0,
     ) -> None:
         self.names = tuple(factors)
@@ -80,22 +70,29 @@ class Design:
         self.space = space
         self._values = values
         self._old = np.arange(len(values)) < existing
+        """Which runs `existing=` brought."""
         self._columns = {
-            name: factor._as_given(values[:, k]) for k, (name, factor) in enumerate(factors.items())
+            name: factor.as_given(values[:, k]) for k, (name, factor) in enumerate(factors.items())
         }
         self._optional = {
-            name: factor._ordered and factor.factor._as_given(x[~np.isnan(x)]).dtype == np.int64
+            name: factor.ordered and factor.factor.as_given(x[~np.isnan(x)]).dtype == np.int64
             for (name, factor), x in zip(factors.items(), values.T, strict=True)
             if isinstance(factor, Conditional) and factor.otherwise is None
         }
+        """The factors that may have no value, and whether their values are integers."""
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "space": self.space if self.space and _portable(self.space) else None}
+    def _state(self) -> dict[str, Any]:
+        return {name.lstrip("_"): getattr(self, name) for name in _ATTRIBUTES}
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Design:
-        twin = object.__new__(Design)
-        vars(twin).update(copy.deepcopy({**vars(self), "space": None}, memo), space=self.space)
-        return twin
+    def _restore(self, state: dict[str, Any]) -> None:
+        vars(self).update({name: state[name.lstrip("_")] for name in _ATTRIBUTES})
+
+    @classmethod
+    def _upgrade(cls, old: dict[str, Any]) -> dict[str, Any]:
+        state = {"space": None, "optional": {}, **{k.lstrip("_"): x for k, x in old.items()}}
+        if state.get("old") is None:
+            state["old"] = np.zeros(len(old["_values"]), np.bool_)
+        return state
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -105,7 +102,7 @@ class Design:
     @property
     def new(self) -> Design:
         """The runs that `existing=` did not bring."""
-        return self._rows(slice(None) if self._old is None else ~self._old)
+        return self._rows(~self._old)
 
     def __len__(self) -> int:
         return len(self._values)
@@ -137,7 +134,7 @@ class Design:
         part = object.__new__(Design)
         vars(part).update(vars(self))
         part.unit, part._values, part.search = self.unit[rows].copy(), self._values[rows], None
-        part._old = None if self._old is None else self._old[rows]
+        part._old = self._old[rows]
         part._columns = {name: column[rows] for name, column in self._columns.items()}
         return part
 
@@ -207,17 +204,3 @@ class Design:
         from evenfill._table import write_table
 
         write_table(path, self.to_columns() if self._optional else self._columns, bom=bom)
-
-
-def _portable(space: Space) -> bool:
-    """Whether the space is made of this package's classes alone, so a pickle loads anywhere."""
-
-    def own(factor: Factor) -> bool:
-        if isinstance(factor, Conditional):
-            return own(factor.factor)
-        if isinstance(factor, OneOf):
-            return all(map(own, factor.options))
-        return not isinstance(factor, QuantileFactor)
-
-    declared = all(isinstance(origin(c), Rows | AtMost) for c in space._constraints)
-    return declared and all(map(own, space._factors.values()))

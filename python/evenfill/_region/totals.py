@@ -12,9 +12,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from evenfill._blocks import blocks
-from evenfill._space.region.axis import Axis
-from evenfill._types import Floats, Ints
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats, Ints
+from evenfill._region.axis import Axis
 
 _MAX_LEVELS = 2000
 _MAX_SUMS = 10**7
@@ -32,13 +32,11 @@ def conditioner(
     strides = {abs(row[k]) * grid.step if (grid := axes[k].grid) else None for k in moving}
     if len(strides) < 2 and None not in strides:
         return None
-    levels = [each for k in moving if (each := axes[k].factor._levels()) is not None]
+    levels = [each for k in moving if (each := axes[k].factor.levels()) is not None]
     count = sum(len(places) for places, _ in levels)
     if len(levels) < len(moving) or count > _MAX_LEVELS:
         return None
-    terms = [
-        row[k] * axes[k].factor._from_unit(u) for k, (u, _) in zip(moving, levels, strict=True)
-    ]
+    terms = [row[k] * axes[k].factor.from_unit(u) for k, (u, _) in zip(moving, levels, strict=True)]
     held = [a * axis.reach[0] for a, axis in zip(row, axes, strict=True) if axis.fixed]
     rest = total - math.fsum([*held, *(x.min() for x in terms)])
     whole = _in_whole_units([*(x - x.min() for x in terms), np.array([rest])])

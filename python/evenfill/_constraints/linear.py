@@ -1,57 +1,35 @@
-"""The constraints whose form the search knows: sums, orders and counts."""
+"""Constraints that are systems of linear rows: sums and orders."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evenfill import _args
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
+from evenfill._constraints.constraint import Constraint, Row, factor_names
 from evenfill._factors.truncated import truncation
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-EQUAL = 1e-9
-"""An equality holds if it is off by at most this share of its terms' sizes."""
-_ROUNDING = 2e-15
-"""Discrete values land on the boundary, where 0.1 + 0.2 must count as 0.3."""
 
-
-class Row(NamedTuple):
-    """``low <= sum(coefficient * factor) <= high``."""
-
-    coefficients: Mapping[str, float]
-    low: float
-    high: float
-
-    def holds(self, columns: Mapping[str, Any], tolerance: float = 0) -> NDArray[np.bool_]:
-        """For each run, whether it meets the row. An empty value counts as 0."""
-        terms = [a * _or_zero(columns[name]) for name, a in self.coefficients.items()]
-        tolerance = max(tolerance, EQUAL if self.low == self.high else _ROUNDING)
-        total, slack = sum(terms), tolerance * sum(map(np.abs, terms))
-        return np.asarray((self.low - slack <= total) & (total <= self.high + slack))
-
-
-def _or_zero(column: Any) -> Any:
-    return np.where(np.isnan(column), 0, column)
-
-
-class Rows(ABC):
+class Rows(Constraint):
     """A constraint that is a system of linear rows."""
 
     @abstractmethod
-    def _rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
+    def rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
         """The rows in a space with these `names`, for runs in which some factors are `empty`."""
 
     def __call__(self, columns: Mapping[str, Any], tolerance: float = 0) -> NDArray[np.bool_]:
         met = np.array(True)
-        for row in self._rows(list(columns)):
+        for row in self.rows(list(columns)):
             met = met & row.holds(columns, tolerance)
         return met
 
@@ -92,14 +70,14 @@ class Linear(Rows):
                 "coefficients must be a dict from a factor's name to a number, such as "
                 f"{{'a': 1, 'b': 2}}, not {_args.show(coefficients)}"
             )
-        names = _names("coefficients", [name for name, _ in coefficients.items()], 1)
+        names = factor_names("coefficients", [name for name, _ in coefficients.items()], 1)
         terms = {k: _args.real(f"coefficients[{k!r}]", coefficients[k]) for k in names}
         low, high = truncation(low, high)
         if low is None and high is None:
             raise ValueError("low and high are both missing; give one, or both for an equality")
         vars(self).update(coefficients=terms, low=low, high=high)
 
-    def _rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
+    def rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
         low = -math.inf if self.low is None else self.low
         high = math.inf if self.high is None else self.high
         return [Row({k: a for k, a in self.coefficients.items() if k not in empty}, low, high)]
@@ -130,9 +108,9 @@ class Ordered(Rows):
     def __init__(self, names: Iterable[str], *, gap: float = 0) -> None:
         if isinstance(names, Set):
             raise TypeError(f"names must be a list, as a set has no order, not {_args.show(names)}")
-        vars(self).update(names=_names("names", names, 2), gap=_args.real("gap", gap, low=0))
+        vars(self).update(names=factor_names("names", names, 2), gap=_args.real("gap", gap, low=0))
 
-    def _rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
+    def rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
         chain = [name for name in self.names if name not in empty]
         return [Row({a: -1.0, b: 1.0}, self.gap, math.inf) for a, b in itertools.pairwise(chain)]
 
@@ -147,36 +125,21 @@ class Ordered(Rows):
         return met
 
 
-@dataclass(frozen=True, init=False)
-class AtMost:
-    """The constraint that at most `count` of the factors in `names` are not zero.
+@dataclass(frozen=True, eq=False)
+class Matrix(Rows):
+    """`low <= matrix x <= high`, from SciPy's `LinearConstraint` or `Bounds`."""
 
-    A design gives each run `count` factors that may vary, and uses every factor about equally.
+    matrix: Floats
+    low: Floats
+    high: Floats
 
-    Examples
-    --------
-    >>> import evenfill as ef
-    >>> space = ef.Space({"a": (0, 1), "b": (0, 1)}, constraints=[ef.AtMost(1, ["a", "b"])])
-    >>> (ef.design(space, 6, rng=0).to_numpy() > 0).sum(axis=0)
-    array([3, 3])
-    """
+    def rows(self, names: Sequence[str], empty: Collection[str] = ()) -> list[Row]:
+        return [
+            Row({k: x for k, x in zip(names, a, strict=True) if x and k not in empty}, low, high)
+            for a, low, high in zip(self.matrix.tolist(), self.low, self.high, strict=True)
+            if math.isfinite(low) or math.isfinite(high)
+        ]
 
-    count: int
-    names: tuple[str, ...]
-
-    def __init__(self, count: int, names: Iterable[str]) -> None:
-        vars(self).update(count=_args.count("count", count), names=_names("names", names, 1))
-
-    def __call__(self, columns: Mapping[str, Any]) -> NDArray[np.bool_]:
-        return np.asarray(sum(_or_zero(columns[name]) != 0 for name in self.names) <= self.count)
-
-
-def _names(argument: str, given: Any, least: int) -> tuple[str, ...]:
-    names = None if isinstance(given, str) or not isinstance(given, Iterable) else tuple(given)
-    if names is None or not all(isinstance(name, str) for name in names):
-        raise TypeError(f"{argument} must hold factors' names, not {_args.show(given)}")
-    if len(names) < least or len(set(names)) < len(names):
-        raise ValueError(
-            f"{argument} must name {least} or more factors, each once, not {_args.show(given)}"
-        )
-    return tuple(map(str, sorted(names) if isinstance(given, Set) else names))
+    @property
+    def plain(self) -> Any:
+        return self._state()

@@ -10,22 +10,22 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from evenfill import _args, _core
+from evenfill import _core
+from evenfill._base import args as _args
+from evenfill._base.types import Floats
+from evenfill._constraints.constraint import EQUAL
+from evenfill._region.axis import Axis
+from evenfill._region.choices import MAX_PATTERNS
+from evenfill._region.listing import every_point
+from evenfill._region.rejection import PATIENCE, by_rejection
+from evenfill._region.system import System
+from evenfill._region.totals import conditioner
 from evenfill._samplers import halton
-from evenfill._space.constraints import linear_rows
-from evenfill._space.linear import EQUAL
-from evenfill._space.region.axis import Axis
-from evenfill._space.region.choices import MAX_PATTERNS
-from evenfill._space.region.listing import every_point
-from evenfill._space.region.rejection import PATIENCE, by_rejection
-from evenfill._space.region.system import System
-from evenfill._space.region.totals import conditioner
-from evenfill._types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from evenfill._space.region.block import Block
+    from evenfill._region.block import Block
 
 Rows: TypeAlias = list[tuple[list[tuple[int, float]], float, float]]
 Shape: TypeAlias = tuple[list[tuple[float, float, bool, list[float], list[float]]], Rows]
@@ -67,7 +67,7 @@ class Branch:
         rows = [
             row
             for constraint in self.block.linear.values()
-            for row in linear_rows(constraint, names, empty) or ()
+            for row in constraint.rows(names, empty) or ()
             if self.block.owns(row)
         ]
         return self.block.dense(rows)
@@ -92,7 +92,7 @@ class Branch:
             sums[rows] += terms
             sizes[rows] += np.abs(terms)
         slack = sizes * np.where(low == high, 1e-12, 2e-15)[:, None]
-        if (low == high).any() and any(not (a.fixed or a.factor._stepped) for a in self._in_rows):
+        if (low == high).any() and any(not (a.fixed or a.factor.stepped) for a in self._in_rows):
             # A continuous value that was solved for has been through the unit interval.
             slack = sizes * EQUAL / 2
         return np.asarray(((low[:, None] - slack <= sums) & (sums <= high[:, None] + slack)).all(0))
@@ -104,7 +104,7 @@ class Branch:
 
     @cached_property
     def _gapped(self) -> bool:
-        return any(axis.curved and axis.factor._has_gaps for axis in self.axes)
+        return any(axis.curved and axis.factor.has_gaps for axis in self.axes)
 
     @property
     def cut(self) -> bool:
@@ -249,7 +249,7 @@ class Branch:
             for k, axis in enumerate(self.axes):
                 if axis.fixed:
                     unit[:, k] = axis.middle
-                elif axis.factor._has_cells or axis.cell != (0, 1):
+                elif axis.factor.has_cells or axis.cell != (0, 1):
                     unit[:, k] = axis.place(unit[:, k].copy())
             return unit
 
@@ -342,7 +342,7 @@ class Branch:
                 first[k] = last[k] = 0
             elif not axis.fixed:
                 # A search for distance would follow an open tail to its end.
-                low, high = axis.factor._support
+                low, high = axis.factor.support
                 least, most = np.clip([pool[:, k].min(), pool[:, k].max()], first[k], last[k])
                 first[k] = least if math.isinf(low) else first[k]
                 last[k] = most if math.isinf(high) else last[k]

@@ -1,0 +1,1 @@
+"""What every layer shares: argument checks, errors, the reader of frames, and pickles."""
