@@ -1,4 +1,4 @@
-"""Pickles that version 0.1.0 wrote load whole."""
+"""Pickles that versions 0.1.0 and 0.2.0 wrote load whole."""
 
 import importlib
 import json
@@ -8,18 +8,22 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from released.objects import OBJECTS, observe
+from released import objects, objects2
 
 FOLDER = Path(__file__).with_name("pickles")
-OBSERVED = json.loads((FOLDER / "observed.json").read_text("utf-8"))
+FORMATS = {1: (FOLDER, objects), 2: (FOLDER.with_name("pickles2"), objects2)}
 
 pytestmark = pytest.mark.skipif(
     np.lib.NumpyVersion(np.__version__) < "2.0.0", reason="NumPy 1 cannot read NumPy 2's arrays"
 )
 
 
-def load(name):
-    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+def load(name, number=1):
+    return pickle.loads((FORMATS[number][0] / f"{name}.pickle").read_bytes())
+
+
+def observed(name, number):
+    return json.loads((FORMATS[number][0] / "observed.json").read_text("utf-8"))[name]
 
 
 def assert_holds(found, expected, where):
@@ -37,14 +41,12 @@ def assert_holds(found, expected, where):
         assert found == expected, where
 
 
-@pytest.mark.parametrize("name", OBJECTS)
-def test_an_object_behaves_as_it_did(name):
-    assert_holds(observe(load(name)), OBSERVED[name], name)
-
-
-@pytest.mark.parametrize("name", OBJECTS)
-def test_an_object_can_be_stored_again(name):
-    assert_holds(observe(pickle.loads(pickle.dumps(load(name)))), OBSERVED[name], name)
+@pytest.mark.parametrize(
+    ("number", "name"), [(k, name) for k, (_, each) in FORMATS.items() for name in each.OBJECTS]
+)
+def test_an_object_behaves_as_it_did_also_when_stored_again(number, name):
+    for value in (load(name, number), pickle.loads(pickle.dumps(load(name, number)))):
+        assert_holds(FORMATS[number][1].observe(value), observed(name, number), name)
 
 
 def test_classes_and_functions_are_todays():

@@ -1,8 +1,9 @@
-"""Tables that version 0.1.0 read or wrote, kept in tables/, open whole.
+"""Tables that a released version read or wrote, kept in tables/, open whole.
 
-factors.csv and box.csv were its input. It wrote design.csv and design.tsv (`design factors.csv`),
-lhs.csv, screening.csv (`screen box.csv`, with y added), indices.csv (`analyze` of that) and the
-last three rows of sheet.csv (`design box.csv --existing`).
+factors.csv and box.csv were 0.1.0's input. It wrote design.csv and design.tsv
+(`design factors.csv`), lhs.csv, screening.csv (`screen box.csv`, with y added), indices.csv
+(`analyze` of that) and the last three rows of sheet.csv (`design box.csv --existing`).
+Version 0.2.0 wrote steps.csv (`design steps-factors.csv`).
 """
 
 import csv
@@ -74,3 +75,19 @@ def test_screening_runs_give_the_same_indices(option):
     expected = columns("indices.csv")
     assert main(f"analyze screening.csv --response y -o indices.csv{option}".split()) == 0
     assert columns("indices.csv") == {k: pytest.approx(v, abs=1e-9) for k, v in expected.items()}
+
+
+def test_a_design_with_steps_and_conditions_is_continued(capsys):
+    arguments = "design steps-factors.csv -n 20 --existing steps.csv -o steps.csv"
+    assert main(arguments.split()) == 0
+    assert capsys.readouterr().err == ""
+    assert Path("steps.csv").read_bytes().startswith((TABLES / "steps.csv").read_bytes())
+    with open("steps.csv", encoding="utf-8", newline="") as file:
+        runs = list(csv.DictReader(file))
+    assert len(runs) == 28
+    for run in runs:
+        pulsed, layers = run["heating"] == "pulse", int(run["layers"])
+        assert layers in range(2, 13, 2)
+        assert (bool(run["period"]), bool(run["wave"])) == (pulsed, pulsed and layers <= 8)
+        steps = [None] if run["heating"] == "off" else [k / 20 for k in range(21)]
+        assert (float(run["power"]) if run["power"] else None) in steps

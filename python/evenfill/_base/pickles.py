@@ -32,8 +32,7 @@ _RELEASED = {
         *("bounded", "constraints", "correlation", "discrete", "foreign", "linear", "mixtures"),
         *("planning", "reorder", "runs", "scaling", "space", "truncated"),
     ),
-    "evenfill._design": ("runs",),
-    "evenfill._model": ("axes", "data", "domain", "kernel", "process", "statistics", "warp"),
+    "evenfill._model": ("axes", "data", "domain", "kernel", "process", "warp"),
 }
 """The private modules that formats 1 and 2 name, by package."""
 
