@@ -75,3 +75,38 @@ def test_a_parameter_that_cannot_take_the_factors_value_is_named(ask):
 def test_only_a_space_is_taken():
     with pytest.raises(TypeError, match=r"space must be an evenfill\.Space"):
         DesignSampler(4, space={"x": (0, 1)})
+
+
+def pair(trial):
+    return trial.suggest_float("a", 0, 1) + trial.suggest_float("b", 0, 1)
+
+
+def below(total):
+    return ef.Space(
+        {"a": (0, 1), "b": (0, 1)}, constraints=[ef.Linear({"a": 1, "b": 1}, high=total)]
+    )
+
+
+def test_a_resumed_study_obeys_the_space_as_it_is_now():
+    study = optuna.create_study()
+    for total in 2, 1, 0.9, 0.3:
+        for _ in range(4):  # each trial from a worker of its own
+            study.sampler = DesignSampler(16, space=below(total), seed=0)
+            study.optimize(pair, n_trials=1)
+            assert study.trials[-1].value <= total + 1e-9
+    assert len({trial.params["a"] for trial in study.trials}) == 16
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda t: t.suggest_float("a", 0, 1) + t.suggest_float("B", 0, 1), r"\['b'\].*\['B'\]"),
+        (lambda t: t.suggest_float("a", 0.9, 0.9) + t.suggest_float("b", 0, 1), "gives 'a'"),
+        (lambda t: t.suggest_float("a", 0, 1) + t.suggest_float("b", 0.9, 0.9), "gives 'b'"),
+    ],
+)
+def test_an_objective_that_leaves_the_space_stops_the_study_at_its_first_trial(ask, message):
+    study = optuna.create_study(sampler=DesignSampler(8, space=below(1), seed=0))
+    with pytest.raises(ValueError, match=message):
+        study.optimize(ask, n_trials=8)
+    assert len(study.trials) == 1

@@ -78,3 +78,21 @@ def test_asking_for_several_points_does_not_search_again():
         optimizer.tell(optimizer.ask(n_points=2), [1.0, 2.0])
     assert len(reports) == searched > 0
     assert optimizer.Xi == optimizer._initial_samples[:4]
+
+
+def test_the_optimisers_constraint_is_obeyed():
+    def allowed(point):
+        rate, layers, kind = point
+        return rate * layers <= 0.5 and (kind == "a" or layers > 2)
+
+    optimizer = Optimizer(
+        [(1e-2, 1.0, "log-uniform"), (1, 4), ["a", "b"]],
+        n_initial_points=12,
+        initial_point_generator=OptimalGenerator(),
+        space_constraint=allowed,
+        random_state=0,
+    )
+    points = optimizer.ask(n_points=11)
+    assert all(map(allowed, points))
+    assert len(set(map(tuple, points))) == 11
+    assert {kind for *_, kind in points} == {"a", "b"}

@@ -42,6 +42,10 @@ def test_an_object_names_the_package_alone(name):
     assert modules_named(OBJECTS[name]()) == {"evenfill"}
 
 
+def test_a_used_sampler_names_its_adapter_alone():
+    assert modules_named(OBJECTS["DesignSampler"]()) == {"evenfill.adapters.optuna"}
+
+
 def test_a_moved_class_keeps_its_type_hints():
     assert typing.get_type_hints(ef.Sensitivity)["alpha"] is float
 

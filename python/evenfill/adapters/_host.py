@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import copy
+import importlib
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -13,19 +15,34 @@ from evenfill._base import args as _args
 from evenfill._base.types import Seed
 from evenfill._search import Search
 
+HOSTS = {
+    "optuna": ("optuna", "4.5"),
+    "pymoo": ("pymoo", "0.6.1.6"),
+    "skopt": ("scikit-optimize", "0.10.2"),
+    "smt": ("smt", "2.9.5"),
+}
+"""Each host's package and lowest version, as in the extras. Older ones drop a seed or a design."""
+
 
 @contextmanager
-def importing(host: str, package: str) -> Iterator[None]:
-    """Names the package to install if the imports in the block miss the module `host`."""
+def importing(host: str) -> Iterator[None]:
+    """Before the imports in the block, says how to install a host that is missing or too old."""
+    package, lowest = HOSTS[host]
+    needs = f"evenfill.adapters.{host} needs {package} {lowest} or later"
+    way = f"install it with `pip install --upgrade {package}`"
     try:
-        yield
+        version = importlib.import_module(host).__version__
     except ModuleNotFoundError as error:
-        if (error.name or "").partition(".")[0] != host:
+        if error.name != host:
             raise
-        raise ModuleNotFoundError(
-            f"evenfill.adapters.{host} needs {package}; install it with `pip install {package}`",
-            name=host,
-        ) from error
+        raise ModuleNotFoundError(f"{needs}; {way}", name=host) from error
+    if _numbers(version) < _numbers(lowest):
+        raise ImportError(f"{needs}, not {version}; {way}", name=host)
+    yield
+
+
+def _numbers(version: str) -> list[int]:
+    return list(map(int, re.findall(r"[0-9]+", version)))
 
 
 def checked_search(search: Mapping[str, Any]) -> dict[str, Any]:

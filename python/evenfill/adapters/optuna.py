@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from evenfill._base import args as _args
+from evenfill._base.pickles import Stored
 from evenfill._base.types import Seed
 from evenfill._space import Space
 from evenfill.adapters._host import importing, one_seed
 
-with importing("optuna", "optuna"):
+with importing("optuna"):
     from optuna.distributions import BaseDistribution
     from optuna.samplers import BaseSampler, TPESampler
     from optuna.study import Study
@@ -23,7 +24,7 @@ __all__ = ["DesignSampler"]
 _MAX_TRIALS = 100_000
 
 
-class DesignSampler(BaseSampler):
+class DesignSampler(BaseSampler, Stored):
     """Gives the first `n` trials the runs of one space-filling design, then hands over.
 
     Continuous parameters form a Latin hypercube, and integers and categories are balanced. The
@@ -53,8 +54,6 @@ class DesignSampler(BaseSampler):
     [1.0, 3.0, 5.0, 7.0]
     """
 
-    _declared: declared.DeclaredRuns | None = None
-
     def __init__(
         self,
         n: int,
@@ -68,14 +67,26 @@ class DesignSampler(BaseSampler):
             raise TypeError(
                 f"then must be an Optuna sampler, such as TPESampler(), not {_args.show(then)}"
             )
-        if space is not None:
-            if not isinstance(space, Space):
-                raise TypeError(f"space must be an evenfill.Space, not {_args.show(space)}")
-            self._declared = declared.DeclaredRuns(space)
+        if space is not None and not isinstance(space, Space):
+            raise TypeError(f"space must be an evenfill.Space, not {_args.show(space)}")
+        self._declared = None if space is None else declared.DeclaredRuns(space)
         self._then = then
         # 53 bits, which every reader of JSON keeps.
         self._seed = _args.seed(one_seed(seed, None)) >> 11
         self._columns: dict[tuple[str, int], columns.Columns] = {}
+
+    def _state(self) -> dict[str, Any]:
+        space = self._declared.space if self._declared else None
+        return {"n": self._n, "then": self._then, "seed": self._seed, "space": space}
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        super()._restore(state)
+        self._seed = state["seed"]
+
+    @classmethod
+    def _upgrade(cls, old: dict[str, Any]) -> dict[str, Any]:
+        space = old["_declared"].space if "_declared" in old else None
+        return {"n": old["_n"], "then": old["_then"], "seed": old["_seed"], "space": space}
 
     def before_trial(self, study: Study, trial: FrozenTrial) -> None:
         if not claims.claim_row(study, trial, self._n, self._seed):
@@ -109,6 +120,7 @@ class DesignSampler(BaseSampler):
             successor = self._successor(trial)
             return successor.sample_independent(study, trial, param_name, param_distribution)
         if self._declared is not None and param_name in (run := self._declared.run(study, claim)):
+            self._declared.check(study, claim, trial, TrialState.RUNNING)
             return declared.parameter(param_name, param_distribution, run[param_name])
         table = self._columns.setdefault(
             (study.study_name, claim.seed), columns.Columns(claim.seed)
@@ -123,6 +135,8 @@ class DesignSampler(BaseSampler):
         # For the design's trials too: this is where a sampler records their constraints.
         if self._then is not None:
             self._then.after_trial(study, trial, state, values)
+        if self._declared and state == TrialState.COMPLETE and (claim := _claim(study, trial)):
+            self._declared.check(study, claim, trial, state)
 
     def reseed_rng(self) -> None:
         if self._then is not None:

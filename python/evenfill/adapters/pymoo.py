@@ -15,7 +15,7 @@ from evenfill._search import takes_search
 from evenfill._space import Space
 from evenfill.adapters._host import checked_search, importing, seeded
 
-with importing("pymoo", "pymoo"):
+with importing("pymoo"):
     from pymoo.core import variable
     from pymoo.core.sampling import Sampling
 

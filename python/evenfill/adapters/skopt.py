@@ -14,7 +14,7 @@ from evenfill._space import Space
 from evenfill.adapters._factors import log_integers, nearest_integer
 from evenfill.adapters._host import checked_search, importing, seeded
 
-with importing("skopt", "scikit-optimize"):
+with importing("skopt"):
     from skopt import Optimizer
     from skopt import space as host
     from skopt.sampler import InitialPointGenerator
@@ -30,7 +30,8 @@ __all__ = ["OptimalGenerator"]
 class OptimalGenerator(InitialPointGenerator):  # type: ignore[misc]
     """An `initial_point_generator` for scikit-optimize that gives an optimised design.
 
-    Integers and categories are balanced. Log-uniform and categorical priors are followed.
+    Integers and categories are balanced. Log-uniform and categorical priors are followed, and
+    the optimiser's `space_constraint` is obeyed.
 
     Parameters
     ----------
@@ -59,15 +60,26 @@ class OptimalGenerator(InitialPointGenerator):  # type: ignore[misc]
         self, dimensions: Any, n_samples: int, random_state: Any = None
     ) -> list[list[Any]]:
         """A list of `n_samples` points, each a list with one value per dimension."""
-        # Optimizer.copy, which every ask for several points calls, builds a new Optimizer and then
-        # replaces its points by the old one's. No argument tells that call from any other.
-        copier = sys._getframe(1).f_back
-        if copier is not None and copier.f_code is Optimizer.copy.__code__:
-            return list(copier.f_locals["self"]._initial_samples)
-        dimensions = host.Space(getattr(dimensions, "dimensions", dimensions)).dimensions
-        space = Space({f"x{k}": _factor(dimension) for k, dimension in enumerate(dimensions)})
-        runs = design(space, n_samples, **seeded(self._search, random_state))
-        return [list(map(_value, dimensions, run)) for run in np.asarray(runs).tolist()]
+        # No argument brings the optimiser's constraint, or tells that Optimizer.copy is calling.
+        # Every ask for several points does, and then replaces the new points by the old ones.
+        caller = sys._getframe(1)
+        if caller.f_back is not None and caller.f_back.f_code is Optimizer.copy.__code__:
+            return list(caller.f_back.f_locals["self"]._initial_samples)
+        if caller.f_code is Optimizer.__init__.__code__:
+            dimensions = caller.f_locals["self"].space
+        given = host.Space(dimensions)
+        factors = {f"x{k}": _factor(dimension) for k, dimension in enumerate(given.dimensions)}
+
+        def points(runs: Any) -> list[list[Any]]:
+            columns = zip(given.dimensions, factors, strict=True)
+            values = ([_value(own, x) for x in runs[name].tolist()] for own, name in columns)
+            return list(map(list, zip(*values, strict=True)))
+
+        def obeyed(runs: Any) -> Any:
+            return np.array([bool(given.constraint(point)) for point in points(runs)], dtype=bool)
+
+        space = Space(factors, constraints=[obeyed] if given.constraint else None)
+        return points(design(space, n_samples, **seeded(self._search, random_state)))
 
 
 def _factor(dimension: Any) -> object:

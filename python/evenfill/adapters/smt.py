@@ -16,7 +16,7 @@ from evenfill._search import SearchOptions, takes_search
 from evenfill._space import Space
 from evenfill.adapters._host import checked_search, importing, one_seed
 
-with importing("smt", "smt"):
+with importing("smt"):
     from smt.sampling_methods.sampling_method import ScaledSamplingMethod
 
 if TYPE_CHECKING:

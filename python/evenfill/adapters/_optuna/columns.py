@@ -7,7 +7,6 @@ had. Every other parameter, in the first trials or on another branch, gets a bal
 from __future__ import annotations
 
 import zlib
-from typing import Any
 
 import numpy as np
 from optuna.study import Study
@@ -33,10 +32,6 @@ class Columns:
         self._seed = seed
         self._balanced: dict[object, Floats] = {}
         self._optimised: dict[tuple[Stage, ...], Floats] = {}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Version 0.1.0 had this cache under another name.
-        vars(self).update(_seed=state["_seed"], _optimised=state["_optimised"], _balanced={})
 
     def column(
         self, study: Study, stages: tuple[Stage, ...], before: tuple[Axis, ...], axis: Axis
