@@ -1,6 +1,6 @@
 """`python -m evenfill`."""
 
-from evenfill._cli import main
+from evenfill._cli import command
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(command())

@@ -39,9 +39,21 @@ def test_every_layout_gives_the_same_design(evenfill, table):
     assert evenfill(DESIGN, factors=table).rows == clean.rows
 
 
-def test_salib_gives_a_normal_factor_by_its_mean_and_deviation(evenfill):
-    x = evenfill(DESIGN, factors="x 10 20 G1 norm\n").column("x")
-    assert np.sort(x) == pytest.approx(stats.norm(10, 20).ppf(MIDDLES))
+@pytest.mark.parametrize(
+    ("row", "distribution"),
+    [
+        ("10 20 G1 norm", stats.norm(10, 20)),
+        ("1 0.5 NA lognorm", stats.lognorm(0.5, scale=np.e)),
+        ("1 100 1 logunif", stats.loguniform(1, 100)),
+        ("2 10 NA weibull", stats.weibull_min(2, scale=10)),
+        ("4 0.25 NA triang", stats.triang(0.25, scale=4)),
+        *((f"1 100 {group}", stats.uniform(1, 99)) for group in ("log", "1", "beta")),
+    ],
+)
+def test_a_row_of_salib_means_what_it_does_there(evenfill, row, distribution):
+    x = evenfill(DESIGN, factors=f"x {row}\n").column("x")
+    cells = distribution.cdf(np.sort(x)) * 6
+    assert cells == pytest.approx(MIDDLES * 6, abs=0.15)
 
 
 @pytest.mark.parametrize(
@@ -94,6 +106,9 @@ def test_a_list_may_be_written_as_in_a_program(evenfill, cell, factor):
     ("table", "message"),
     [
         ("a,b\n0,10\n1,20\n", "turn the table round"),
+        ("a,b,c\n0,10,1\n1,20,2\n2,30,3\n", "turn the table round"),
+        ("a,b\n0,A\n1,B\n2,C\n", "turn the table round"),
+        ("name,a,b\nL1,0,10\nL2,1,20\nL3,2,30\n", "turn the table round"),
         (",a,b\nlow,0,10\nhigh,1,20\n", "turn the table round"),
         ("name,a,b\nmin,0,10\nmax,1,20\n", "turn the table round"),
         ("      a   b\nlow   0  10\nhigh  1  20", "turn the table round"),

@@ -30,6 +30,7 @@ EXTEND = "design factors.csv -n 2 --seed 0 --existing runs.csv"
         "Lab 3\n" + RESULTS.replace(",", ";").replace(".", ","),
         RESULTS.replace(",f", ""),
         "0.1 0.2 7.5\n0.9 0.4 3\n",
+        "0.1,0.2,7.5\n",
         RESULTS.replace(",f", ",X2"),
     ],
 )
@@ -58,6 +59,14 @@ def test_results_that_arrive_during_the_search_are_kept(evenfill, monkeypatch, o
     line = "design factors.csv -n 2 -o out.csv" + option
     assert message in evenfill(line, factors=FACTORS, out=RESULTS.replace("7.5", "")).refusal
     assert Path("out.csv").read_text() == RESULTS
+
+
+@pytest.mark.parametrize("option", ["", " --existing out.csv"])
+def test_a_row_that_arrives_while_the_draft_is_written_is_kept(evenfill, monkeypatch, option):
+    old = RESULTS.replace("7.5", "")
+    monkeypatch.setattr("os.fsync", lambda _: Path("out.csv").write_text(old + "0.5,0.5,3\n"))
+    assert evenfill("design factors.csv -n 2 -o out.csv" + option, factors=FACTORS, out=old).refusal
+    assert Path("out.csv").read_text() == old + "0.5,0.5,3\n"
 
 
 def test_a_second_table_of_runs_does_not_push_out_the_first(evenfill):

@@ -105,3 +105,13 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_leaves_the_old_file(evenfill):
     assert b"%" in shown
     assert process.returncode == 130
     assert Path("runs.csv").read_text() == "old"
+
+
+@posix
+def test_a_command_that_is_told_to_end_leaves_no_draft(evenfill):
+    Path("runs.csv").write_text("old")
+    script = "import os, runpy; os.fsync = lambda _: os.kill(os.getpid(), 15); "
+    script += "runpy.run_module('evenfill', run_name='__main__')"
+    done = subprocess.run([sys.executable, "-c", script, "lhs", "5", "2", "-o", "runs.csv"])
+    assert (done.returncode, Path("runs.csv").read_text()) == (143, "old")
+    assert sorted(os.listdir()) == ["factors.csv", "runs.csv"]

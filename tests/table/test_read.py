@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from evenfill._table import limits, write_table
+from evenfill._table import limits
 from evenfill._table.errors import TableError
 from evenfill._table.read import read_table
 from evenfill._table.source import decode, load
+from evenfill._table.write import write_table
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 
@@ -55,6 +56,10 @@ SAVED = {
     "to_string": "     größe  load\n4  0.50000 -1200\n9  2.25000    30\n2  0.00001     4",
     "comment at the end": CLEAN.replace("30", "30 # again, later"),
     "comment after blanks": CLEAN.replace(",", " ").replace("30", "30 # again, later"),
+    "dakota": "%" + CLEAN.replace(",", " "),
+    "percent comments": "% Model: plate 7\n% " + CLEAN.replace(",", " "),
+    "dos": CLEAN + "\x1a",
+    "units through R": CLEAN.replace("größe,load", "größe..mm.,load..N.m."),
     "units": CLEAN.replace("größe,load", "größe [mm],load (N)"),
     "row of units": CLEAN.replace("load\n", "load\n[mm],-\n"),
     "joined files": CLEAN.replace("\n2", "\n\ufeffgröße,load\n2"),
@@ -130,6 +135,7 @@ def test_what_is_no_finite_number_is_refused_by_row_and_column(cell):
         ('a,b\n1,"\n2,x\n3,"\n', "row 2: a quote"),
         (b"PK\x03\x04rest", "workbook"),
         (bytes(range(256)), "not text"),
+        ("Prüfung,b\n1,2\n".encode("cp850"), "name its --encoding"),
         ("a,b\n".encode("utf-16")[:-1], "not text"),
     ],
 )
@@ -155,7 +161,7 @@ def test_names_match_exactly_first_and_never_by_chance():
         ("масса,длина", "utf-8"),
         ("质量,长度", "utf-16-be"),
         ("™,€", "cp1252"),
-        ("a\x81,b", "latin-1"),
+        ("σ,ε", "utf-8"),  # noqa: RUF001
     ],
 )
 def test_a_short_table_is_not_taken_for_another_encoding(name, encoding):
@@ -222,3 +228,8 @@ def test_any_bytes_end_in_numbers_or_in_one_clear_line(data):
     else:
         assert np.shape(values) == (len(table.names), len(table.rows))
         assert np.isfinite(values).all()
+
+
+def test_a_name_is_found_after_r_has_read_and_written_it():
+    table = read("flow.rate,X2nd.stage,load..N.,x.1\n1,2,3,4\n")
+    assert list(map(table.require, ["flow rate", "2nd stage", "load (N)", "x-1"])) == [0, 1, 2, 3]

@@ -8,7 +8,8 @@ import threading
 import numpy as np
 import pytest
 
-from evenfill._table import write_table
+import evenfill as ef
+from evenfill._table.write import write_table
 
 posix = pytest.mark.skipif(os.name != "posix", reason="POSIX files")
 
@@ -85,16 +86,16 @@ def test_a_link_is_followed_and_the_mode_is_kept(tmp_path):
     assert stat.S_IMODE(real.stat().st_mode) == 0o640
 
 
-@posix
-def test_a_file_that_cannot_be_renamed_over_is_filled(tmp_path, monkeypatch):
+def test_a_file_that_cannot_be_renamed_over_stays_whole(tmp_path, monkeypatch):
     def busy(*_):
         raise OSError(errno.EBUSY, "busy")
 
     path = tmp_path / "mounted.csv"
     path.write_text("old")
-    monkeypatch.setattr(os, "rename", busy)
-    write_table(path, {"x": [1]})
-    assert (path.read_text(), list(tmp_path.iterdir())) == ("x\n1\n", [path])
+    monkeypatch.setattr(os, "replace", busy)
+    with pytest.raises(OSError, match=r"mounted\.csv"):
+        write_table(path, {"x": [1]})
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
 
 
 @posix
@@ -118,3 +119,27 @@ def test_errors_name_the_path_that_was_given(tmp_path):
         write_table(3, {"x": [1]})
     with pytest.raises(ValueError, match="one length"):
         write_table(tmp_path / "runs.csv", {"x": [1], "y": [1, 2]})
+
+
+@pytest.mark.parametrize(
+    "old", ["a,y\n0.5,7.5\n", "a\n0.5,7.5\n", "0.5 7.5 3\n", "7.5", "stress = 7.5\n", "PK\x03\x04"]
+)
+def test_a_design_replaces_responses_only_by_force(tmp_path, old):
+    runs, path = ef.Space({"a": (0, 1)}).complete([[0.25]]), tmp_path / "runs.csv"
+    path.write_text(old)
+    with pytest.raises(ValueError, match=r"runs\.csv holds .* force=True"):
+        runs.to_csv(path)
+    assert (path.read_text(), list(tmp_path.iterdir())) == (old, [path])
+    runs.to_csv(path, force=True)
+    runs.to_csv(path)
+    assert path.read_text() == "a\n0.25\n"
+
+
+def test_a_design_too_large_to_read_is_replaced_unless_it_has_responses(tmp_path, monkeypatch):
+    monkeypatch.setattr("evenfill._table.limits.MAX_BYTES", 5)
+    runs, path = ef.Space({"a": (0, 1)}).complete([[0.25]]), tmp_path / "runs.csv"
+    for _ in range(2):
+        runs.to_csv(path)
+    path.write_text("a\n0.25,7.5\n")
+    with pytest.raises(ValueError, match="force=True"):
+        runs.to_csv(path)

@@ -6,6 +6,7 @@ import contextlib
 import errno
 import io
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -19,6 +20,14 @@ BAD_INPUT = 2
 # 128 plus the signal's number, as a shell reports a program that the signal ended.
 INTERRUPTED = 130
 PIPE_CLOSED = 141
+
+
+def command() -> int:
+    """`main` as a process, which unwinds when it is told to end, so that no draft is left."""
+    for name in {"SIGTERM", "SIGHUP"}.intersection(dir(signal)):
+        if signal.getsignal(number := getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
+    return main()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -12,7 +12,6 @@ from evenfill._base.args import MAX_DIMENSIONS, show
 from evenfill._cli.distributions import COLUMNS, KINDS, ON_DEMAND, OTHER_KIND_NAMES, REMARKS
 from evenfill._cli.files import Files
 from evenfill._table import names, numerals
-from evenfill._table.errors import TableError, located
 from evenfill._table.layout import column_keys, filled_width, sample
 from evenfill._table.source import Record, Source
 from evenfill._table.style import DELIMITERS
@@ -28,9 +27,13 @@ _TURN_ROUND = (
 
 _AMOUNT = re.compile(r"\W*\d")
 
-_SALIB_HEADER = ["name", "low", "high", "group", "distribution", "mu", "sigma"]
-_SALIB_BY_MOMENTS = ("norm", "lognorm")
-"""For these, SALib's two numbers are no bounds, but a mean and a standard deviation."""
+_SALIB_HEADER = ["name", "distribution", "low", "high", "mu", "sigma", "shape", "scale", "mode"]
+_SALIB_NUMBERS = {
+    "norm": ("mu", "sigma"),
+    "lognorm": ("mu", "sigma"),
+    "weibull": ("shape", "scale"),
+}
+"""What SALib's two numbers are, where they are no bounds."""
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,10 @@ def _salib_table(files: Files, source: Source) -> Table | None:
         return None
     records = itertools.islice(source.records(delimiter), 2 * MAX_DIMENSIONS)
     below = (row for row in records if row.number >= first.number)
-    rows = [_salib_row(source, row) for row in below if not row.cells[0].startswith("#")]
-    table = files.table(source, delimiter, Record(0, _SALIB_HEADER), rows)
+    rows = [row for row in below if not row.cells[0].startswith("#")]
+    table = files.table(source, delimiter, Record(0, _SALIB_HEADER), [])
+    all_grouped = all(len(_salib_cells(row)) > 3 for row in rows)
+    table.rows += [_salib_row(table, row, all_grouped) for row in rows]
     if _names_bounds([row.cells[0] for row in rows[:1] + rows[-1:]]):
         raise table.error(None, _TURN_ROUND)
     for row in itertools.takewhile(lambda row: row is not first, tops[delimiter]):
@@ -108,7 +113,7 @@ def _salib_table(files: Files, source: Source) -> Table | None:
 def _salib_numbers(record: Record) -> int:
     """How many bounds a row has. One is enough, so that a slip in the other is reported as that."""
     numbers = list(map(numerals.is_number, _salib_cells(record)))
-    return sum(numbers[1:3]) if 3 <= len(numbers) <= 5 and not any(numbers[:1] + numbers[3:]) else 0
+    return sum(numbers[1:3]) if 3 <= len(numbers) <= 5 and not any(numbers[:1] + numbers[4:]) else 0
 
 
 def _is_data(record: Record) -> bool:
@@ -125,16 +130,25 @@ def _salib_cells(record: Record) -> list[str]:
     return cells
 
 
-def _salib_row(source: Source, record: Record) -> Record:
+def _salib_row(table: Table, record: Record, all_grouped: bool) -> Record:
     name, first, second, group, kind, *rest = _salib_cells(record) + [""] * 4
-    if any(rest) or numerals.is_number(group):
+    numbered = numerals.is_number(group)
+    # Groups may be numbered, but a number too many in some rows is a slip or a decimal comma.
+    if any(rest) or (numbered and not (all_grouped and numerals.is_count(group))):
         cause = "without a header, a row is a name, low and high; add a row that names the columns"
-        raise TableError(located(source.name, record.number, cause))
-    if not kind and kind_name(group) in KINDS:
-        group, kind = "", group
-    if kind in _SALIB_BY_MOMENTS:
-        return Record(record.number, [name, "", "", group, kind, first, second])
-    return Record(record.number, [name, first, second, group, kind])
+        raise table.error(record, cause)
+    if not kind and (numbered or kind_name(group) in KINDS):
+        table.note(
+            None, "as in SALib, a row's fourth cell is a group, and its fifth a distribution"
+        )
+    cells = {"name": name, "distribution": kind}
+    cells |= zip(_SALIB_NUMBERS.get(kind, ("low", "high")), (first, second), strict=True)
+    if kind == "triang":  # from 0 to the first number, with its peak at a share of that
+        high, share = (
+            table.number(record, table.require("high"), text) for text in (first, second)
+        )
+        cells |= {"low": "0", "mode": f"{high * share:.17e}", "high": first}
+    return Record(record.number, [cells.get(column, "") for column in _SALIB_HEADER])
 
 
 def _columns(table: Table) -> FactorTable:
@@ -167,11 +181,12 @@ def _is_transposed(table: Table, columns: dict[str, int]) -> bool:
         "name" in columns or "low" in columns
     ):
         return False
-    labelled = _names_bounds([row.cells[0] for row in (table.header, *table.rows)])
-    cells = [cell for row in table.rows for cell in row.cells[1:] if cell.strip()]
-    return labelled or (
-        len(table.rows) == 2 and not columns and all(map(numerals.is_number, cells))
-    )
+    if _names_bounds([row.cells[0] for row in (table.header, *table.rows)]):
+        return True
+    # Levels under names that mean nothing here. Only the first column may hold the rows' labels.
+    levels = [cell for row in table.rows for cell in row.cells[1:] if cell.strip()]
+    unknown = columns.keys() <= {"name"} and not any(map(numerals.is_number, table.names))
+    return unknown and len(table.rows) > 1 and all(map(numerals.is_number, levels))
 
 
 def _names_bounds(labels: list[str]) -> bool:
@@ -188,6 +203,7 @@ def _index_column(table: Table, columns: dict[str, int]) -> int:
             return position
     there = names.listing(filter(None, table.names))
     cause = f"a factor table has the columns name, low and high; this one has {there}"
+    cause += "; if those are the factors, turn the table round"
     raise table.error(table.header, cause)
 
 

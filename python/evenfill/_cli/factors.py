@@ -9,6 +9,7 @@ from typing import Any
 
 import evenfill as ef
 from evenfill._base.args import show
+from evenfill._base.errors import PlacedError
 from evenfill._cli import lists
 from evenfill._cli.distributions import KINDS, LISTS, Form
 from evenfill._cli.factor_table import FactorTable, kind_name, read_factor_table
@@ -132,7 +133,7 @@ def _factor(found: FactorTable, row: Record, name: str) -> Any:
         factor = form.make(*positional, **values)
         ef.Space({name: factor})
     except (TypeError, ValueError) as error:
-        cause = str(error).removeprefix(f"factor {name!r}: ")
+        cause = error.problem if isinstance(error, PlacedError) else str(error)
         raise table.error(row, f"{show(name)}: {cause}") from None
     return factor
 
@@ -226,9 +227,8 @@ def _add_conditions(found: FactorTable, factors: Factors) -> None:
         factors.by_name[name] = ef.Conditional(factors.by_name[name], when=when)
     try:
         ef.Space(factors.by_name)
-    except (TypeError, ValueError) as error:  # conditions that do not fit together
-        blamed = (name for name in conditional if str(error).startswith(f"factor {name!r}"))
-        raise factors.table.error(next(map(factors.rows.get, blamed), None), str(error)) from None
+    except PlacedError as error:  # conditions that do not fit together
+        raise factors.table.error(factors.rows.get(str(error.column)), str(error)) from None
 
 
 def _conditions(factors: Factors, name: str, text: str) -> dict[str, list[Any]]:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import argparse
 import errno
+import functools
 import os
 import sys
 from collections.abc import Collection, Iterable, Mapping
 from typing import IO, Any
 
-from evenfill._cli.overwrite import would_lose
 from evenfill._table import append, source, write
 from evenfill._table.atomic import check_writable
+from evenfill._table.overwrite import Guard, same_file
 from evenfill._table.read import read_table
 from evenfill._table.source import Record, Source
 from evenfill._table.table import Table
@@ -28,12 +29,13 @@ class Files:
         self._options = options
         self._decimal = _MARKS.get(options.decimal)
         self._path: str | None = None if options.output == "-" else options.output
-        self._accepted: object = None
+        self._guard: Guard | None = None
         inputs = {role: getattr(options, role) for role in _INPUTS}
         if list(inputs.values()).count("-") > 1:
             raise ValueError("only one file can be standard input")
         if self._path is not None:
             write.check_name(self._path)
+            self._guard = Guard(self._path, "add --force", options.force, options.encoding)
         for option, path in ("-o", self._path), ("--plot", options.plot):
             if path is None or path == "-":
                 continue
@@ -42,7 +44,7 @@ class Files:
             except OSError as error:
                 raise ValueError(f"{option} {path}: {error.strerror}") from None
             for role, other in inputs.items():
-                if _same(path, other) and not (options.extends and role == "runs"):
+                if same_file(path, other) and not (options.extends and role == "runs"):
                     raise ValueError(f"{option} {path} would replace the {role}; name another file")
 
     def read(self, path: str, expected: Iterable[str] = ()) -> Table:
@@ -66,41 +68,25 @@ class Files:
         return Table(loaded, delimiter, header, rows, self._decimal, self.notes.append)
 
     def check_output(self, made: Collection[str], kept: Table | None = None) -> None:
-        """Refuses to replace more than columns that are `made` anew and what `kept` holds too.
-
-        A command calls it before its search. Writing calls it again, because a simulator may have
-        written results into the file meanwhile.
-        """
-        path = self._path
-        if path is None or not os.path.isfile(path) or path.startswith(("/dev/", "/proc/")):
-            return
-        if kept and _same(path, kept.source.name):
-            with open(path, "rb") as file:
-                if file.read(len(kept.source.data) + 1) != kept.source.data:
-                    raise ValueError(f"{path}: the file changed meanwhile and is left as it is")
-            return
-        status = os.stat(path)
-        state = status.st_mtime_ns, status.st_size
-        if self._options.force or state == self._accepted:
-            return
-        if lost := would_lose(path, made, kept, self._options.encoding):
-            raise ValueError(f"-o {path} holds {lost}; name another file, or add --force")
-        self._accepted = state
+        """Refuses, before a search, an output that writing would refuse after it."""
+        if self._guard:
+            self._guard.check(made, kept)
 
     def write(self, columns: Mapping[str, Any]) -> None:
         """Writes a new table."""
-        self.check_output(columns)
-        write.write_table(self._path or stdout(), columns, bom=self._options.bom)
+        write.write_table(self._path or stdout(), columns, bom=self._options.bom, guard=self._guard)
 
     def write_extended(self, table: Table, new: Mapping[int, Any]) -> None:
         """Writes `table` and then new rows, which have values in some of its columns."""
-        self.check_output([table.names[column] for column in new], table)
-        append.write_extended(self._path or stdout(), table, new, bom=self._options.bom)
+        check = functools.partial(self.check_output, [table.names[k] for k in new], table)
+        append.write_extended(
+            self._path or stdout(), table, new, bom=self._options.bom, check=check
+        )
 
     def write_rows(self, table: Table, rows: list[Record]) -> None:
         """Writes some rows of `table`."""
-        self.check_output([], table)
-        append.write_rows(self._path or stdout(), table, rows, bom=self._options.bom)
+        check = functools.partial(self.check_output, [], table)
+        append.write_rows(self._path or stdout(), table, rows, bom=self._options.bom, check=check)
 
 
 def stdout() -> IO[str]:
@@ -108,9 +94,3 @@ def stdout() -> IO[str]:
     if sys.stdout is None:
         raise OSError(errno.EBADF, os.strerror(errno.EBADF))
     return sys.stdout
-
-
-def _same(path: str | None, other: str | None) -> bool:
-    if path is None or other is None or "-" in (path, other):
-        return False
-    return os.path.isfile(path) and os.path.isfile(other) and os.path.samefile(path, other)

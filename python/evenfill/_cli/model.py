@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import warnings
 from typing import Any
 
@@ -47,10 +48,8 @@ def fit(
     """The model of the runs that are not pending."""
     done = ~response.pending
     rows = [row for row, is_done in zip(table.rows, done, strict=True) if is_done]
-    try:
+    with runs.rows_named(dataclasses.replace(table, rows=rows)):
         model = ef.fit(values[done], response.values[done], space=space, noise=options.noise)
-    except ValueError as error:
-        raise runs.located_error(table, rows, error) from None
     if len(outside := np.flatnonzero(~space.feasible(values[done]))):
         cause = f"{len(outside)} of {len(rows)} runs, from this one on, lie outside the ranges"
         cause += " or break a constraint; the model learns from them all the same"

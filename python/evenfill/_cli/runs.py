@@ -13,6 +13,7 @@ import numpy as np
 
 import evenfill as ef
 from evenfill._base.args import show
+from evenfill._base.errors import InputError
 from evenfill._base.types import Floats
 from evenfill._cli.distributions import REMARKS
 from evenfill._cli.factors import unconditional
@@ -22,12 +23,10 @@ from evenfill._factors.factor import ROUNDING
 from evenfill._factors.values import nearest, support
 from evenfill._search.search import MAX_POINTS
 from evenfill._table import names, numerals
-from evenfill._table.errors import TableError
 from evenfill._table.source import Record
 from evenfill._table.table import Table
 
-_RUN_NUMBER = re.compile(r"|%?evalid|run(id|no|number)?|id|index|no|case|trial|unnamed:0")
-_ROW = re.compile(r" in row ([0-9]+)")
+_RUN_NUMBER = re.compile(r"|evalid|run(id|no|number)?|id|index|no|case|trial|unnamed:0")
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "mean", "average", "median", "min", "max"}
 
 
@@ -79,24 +78,19 @@ def read_some_runs(
     return table
 
 
-def located_error(table: Table, rows: list[Record], error: ValueError) -> TableError:
-    """An error of the library about these rows, with the place in the file in front."""
-    message = str(error)
-    if place := _ROW.search(message):
-        cause = re.sub("^(existing|runs) has", "the run has", message.replace(place[0], ""))
-        return table.error(rows[int(place[1])], cause)
-    return table.error(None, message)
-
-
 @contextlib.contextmanager
-def rows_named(table: Table | None) -> Iterator[None]:
-    """Within the block, an error about one run names its row in the file."""
+def rows_named(table: Table | None, **others: Table | None) -> Iterator[None]:
+    """Within the block, an error about one run names its row in the file.
+
+    `others` are the tables behind the library's arguments that do not come from `table`.
+    """
     try:
         yield
-    except ValueError as error:
-        if table is None or not _ROW.search(str(error)):
+    except InputError as error:
+        table = others.get(error.argument, table)
+        if table is None or error.row is None:
             raise
-        raise located_error(table, table.rows, error) from None
+        raise table.error(table.rows[error.row], error.problem) from None
 
 
 def _is_remark(row: Record, labels: Collection[str]) -> bool:
@@ -295,6 +289,6 @@ def _identifiers(table: Table, count: int, first_factor: int) -> dict[int, Any]:
         leads = column < first_factor and bool(name or table.rows)
         if numbers_runs(table, column) and (leads or numerals.counts_rows(_whole(table, column))):
             new[column] = np.arange(count) + max(map(int, _whole(table, column)), default=0) + 1
-        elif name == "interface" and table.names[0] == "%eval_id" and table.rows:
+        elif name == "interface" and names.key(table.names[0]) == "evalid" and table.rows:
             new[column] = [table.text(table.rows[-1], column)] * count
     return new

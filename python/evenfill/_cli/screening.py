@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -13,13 +12,13 @@ from numpy.typing import NDArray
 
 import evenfill as ef
 from evenfill._base.args import show
+from evenfill._base.errors import InputError
 from evenfill._base.types import Floats
 from evenfill._cli.lists import surviving_forms
 from evenfill._cli.responses import Response
 from evenfill._cli.runs import factor_values
 from evenfill._screening.result import ranking
 from evenfill._table import numerals
-from evenfill._table.errors import TableError
 from evenfill._table.table import Table
 
 _MOST = 0.8
@@ -124,41 +123,19 @@ def sensitivity(
     keywords = {keyword: value for keyword, value in given.items() if value is not None}
     try:
         return ef.sensitivity(runs, response.values, names=list(columns), **keywords)
+    except InputError as error:
+        row, cause = None if error.row is None else table.rows[error.row], error.problem
+        if error.argument == "y":
+            way = "; --method model does without it" if row else ""
+            raise table.error(row, f"{show(response.name)} {cause}{way}") from None
+        if row and isinstance(error.column, str):
+            cell = table.text(row, columns[error.column])
+            cause = f"{show(error.column)} is {show(cell)}, {cause}"
+        way = "" if options.factors else "; if a column is no factor, use --factors or --ignore"
+        way += "; use the runs of 'evenfill screen', or --method model for any others"
+        raise table.error(row, cause + way) from None
     except ValueError as error:
-        raise _in_terms_of(table, columns, response, str(error), options) from None
-
-
-def _in_terms_of(
-    table: Table,
-    columns: Mapping[str, int],
-    response: Response,
-    message: str,
-    options: argparse.Namespace,
-) -> TableError:
-    for name, column in columns.items():
-        if f"different values for factor {name!r}" in message:
-            _, first, counts = np.unique(table.numbers(column), True, return_counts=True)
-            row = table.rows[first[counts == counts.min()].min()]
-            cause = (
-                f"{show(name)} is {show(table.text(row, column))}, one of {len(first)} values; "
-                "a screening design has a low, a middle and a high level of each factor"
-            )
-            break
-    else:
-        cause = re.sub(r"definitive_screening\(.*?\)", "'evenfill screen'", message)
-        cause = re.sub("^design", "the table", cause)
-        if failed := re.match(r"y\[([0-9]+)\] is nan", cause):
-            row = table.rows[int(failed[1])]
-            cause = f"{show(response.name)} is no number{cause[failed.end() :]}"
-            return table.error(row, f"{cause}; --method model does without it")
-        cause = show(response.name) + cause[1:] if cause.startswith("y ") else cause
-        unpaired = re.search(r"row (\d+) has no mirror", cause)
-        if not unpaired:
-            return table.error(None, cause)
-        row = table.rows[int(unpaired[1])]
-        cause = cause.replace(unpaired[0], "this run has no mirror")
-    way = "" if options.factors else "; if a column is no factor, use --factors or --ignore"
-    return table.error(row, f"{cause}{way}; --method model takes any runs")
+        raise table.error(None, str(error)) from None
 
 
 def indices(result: ef.Sensitivity) -> dict[str, Any]:

@@ -35,13 +35,13 @@ def select(options: argparse.Namespace, files: Files) -> None:
     if categories := ", ".join(itertools.islice(counted, 8)):
         table.note(None, f"labels count as categories, of which {categories}")
     candidates = {name: _column(table, column, labels[name]) for name, column in columns.items()}
-    existing = None
+    old = existing = None
     if options.runs is not None:
         old = runs.read_runs(files, options.runs, {}, columns)
         placed = runs.factor_columns(old, columns)
         existing = {name: _column(old, column, labels[name]) for name, column in placed.items()}
     files.check_output([], table)
-    with runs.rows_named(table):
+    with runs.rows_named(table, existing=old):
         rows = ef.select(candidates, options.n, existing=existing, **search_options(options))
     files.write_rows(table, [table.rows[row] for row in sorted(rows.tolist())])
 

@@ -196,11 +196,15 @@ class Design(Table, Stored):
             ) from error
         return pd.DataFrame(self._columns, copy=True)
 
-    def to_csv(self, path: str | os.PathLike[str], *, bom: bool = False) -> None:
+    def to_csv(
+        self, path: str | os.PathLike[str], *, bom: bool = False, force: bool = False
+    ) -> None:
         """Write the runs with a header row. Numbers read back exactly, and text stays text.
 
-        `bom` adds the byte-order mark that Excel needs to read other letters than ASCII's.
+        `bom` adds the byte-order mark that Excel needs to read other letters than ASCII's. A file
+        that holds values in other columns, such as responses, is replaced only with `force`.
         """
-        from evenfill._table import write_table
+        from evenfill._table.write import write_runs
 
-        write_table(path, self.to_columns() if self._optional else self._columns, bom=bom)
+        columns = self.to_columns() if self._optional else self._columns
+        write_runs(path, columns, bom=bom, force=force)

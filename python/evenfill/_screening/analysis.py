@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evenfill._base import args as _args
+from evenfill._base.errors import InputError
 from evenfill._base.names import aligned, own_names, printable, table
 from evenfill._base.types import Floats, Ints
 from evenfill._screening import contrast, foldover, forward
@@ -79,7 +80,7 @@ def sensitivity(
     coded = foldover.code(runs, labels)
     varied = np.flatnonzero(coded.any(axis=0))
     if not len(varied):
-        raise ValueError("design varies no factor; use the runs of definitive_screening(d)")
+        raise _no_screening("it varies no factor")
     coded, varied_labels = coded[:, varied], [labels[k] for k in varied]
     failed = np.flatnonzero(np.isnan(values)).astype(np.int64)
     kept = foldover.paired(coded, ~np.isnan(values), varied_labels)
@@ -133,8 +134,13 @@ def _runs(design: Any, names: Iterable[str] | None) -> tuple[Floats, tuple[str, 
             f"use at most {MAX_RUNS:,} runs of {MAX_FACTORS:,} factors"
         )
     if n < 3:
-        raise ValueError(f"design has {n} runs, too few; use those of definitive_screening(d)")
+        raise _no_screening(f"{n} runs are too few")
     return runs, labels
+
+
+def _no_screening(problem: str) -> InputError:
+    message = f"design cannot be screened: {problem}; use the runs of definitive_screening(d)"
+    return InputError(message, argument="design", problem=problem)
 
 
 def _numbered(name: object, column: Any) -> Any:
@@ -173,10 +179,11 @@ def _standardised(values: Floats) -> tuple[Floats, float]:
     scaled = values / (np.abs(values).max() or 1.0)
     resolution = 4 * float(np.finfo(np.float64).eps)
     if np.ptp(scaled) <= resolution:
-        raise ValueError(
-            f"y is constant, {values[0]:g} in every run, so no factor has an effect to "
+        problem = (
+            f"is constant, {values[0]:g} in every run, so no factor has an effect to "
             "measure; check that the runs reached the simulator, or widen the factors' ranges"
         )
+        raise InputError(f"y {problem}", argument="y", problem=problem)
     return scaled - scaled.mean(), max(1e-9 * float(scaled.std()), resolution)
 
 
@@ -187,7 +194,10 @@ def _too_few(failed: Ints, method: str) -> ValueError:
         if method == "contrast"
         else "the mirrored pairs that are whole are too few to tell the factors apart"
     )
-    return ValueError(f"y[{failed[0]}] is nan{others}. If that run failed, repeat it: {cause}")
+    rest = f"{others}. If that run failed, repeat it: {cause}"
+    return InputError(
+        f"y[{failed[0]}] is nan{rest}", argument="y", row=failed[0], problem=f"is no number{rest}"
+    )
 
 
 def _left_out(failed: int, coded: Floats, kept: NDArray[np.bool_], names: list[str]) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from evenfill._base.errors import InputError
 from evenfill._base.types import Floats
 
 _SAME_LEVEL = 1e-3
@@ -44,9 +45,15 @@ def _code_column(column: Floats, name: str) -> Floats:
         gaps = np.diff(values / np.abs(values).max())
         cuts = np.sort(np.argsort(gaps)[-2:])
         if np.delete(gaps, cuts).sum() > _SAME_LEVEL * gaps[cuts].min():
-            raise ValueError(
-                f"design has {len(values)} different values for factor {name!r}, but a screening "
-                f"design is a fold-over with a low, a middle and a high level; {_WAY_OUT}"
+            _, first, counts = np.unique(column, return_index=True, return_counts=True)
+            levels = "a screening design is a fold-over with a low, a middle and a high level"
+            raise InputError(
+                f"design has {len(values)} different values for factor {name!r}, but {levels}; "
+                + _WAY_OUT,
+                argument="design",
+                row=first[counts == counts.min()].min(),
+                column=name,
+                problem=f"one of {len(values)} values; {levels}",
             )
         values = values[[*cuts, -1]]
     codes = {1: [0.0], 2: [-1.0, 1.0], 3: [-1.0, 0.0, 1.0]}[len(values)]
@@ -60,7 +67,7 @@ def paired(coded: Floats, usable: NDArray[np.bool_], names: Sequence[str]) -> ND
     planned = {row.tobytes() for row in levels}
     for row, mirror in enumerate(mirrors):
         if mirror not in planned:
-            raise ValueError(_no_mirror(coded, row, names))
+            raise _no_mirror(coded, row, names)
     done = {row.tobytes() for row in levels[usable]}
     return np.array([ok and mirror in done for ok, mirror in zip(usable, mirrors, strict=True)])
 
@@ -93,16 +100,18 @@ def split(coded: Floats, y: Floats) -> Halves:
     )
 
 
-def _no_mirror(coded: Floats, row: int, names: Sequence[str]) -> str:
-    message = (
-        f"design is not a fold-over: row {row} has no mirror image, the run with every low and "
-        f"high level exchanged; {_WAY_OUT}"
-    )
+def _no_mirror(coded: Floats, row: int, names: Sequence[str]) -> InputError:
+    lacks, hint = "has no mirror image, the run with every low and high level exchanged", ""
     # One run that is missing tilts a column by 1.
     lopsided = np.flatnonzero((coded != 0).all(axis=0) & (np.abs(coded.sum(axis=0)) > 1))
     if len(lopsided) and (coded == 0).any():
-        message += (
+        hint = (
             f" (factor {names[lopsided[0]]!r} has two levels, but not in equally many runs; plan "
             "for it as a two-level category)"
         )
-    return message
+    return InputError(
+        f"design is not a fold-over: row {row} {lacks}; {_WAY_OUT}{hint}",
+        argument="design",
+        row=row,
+        problem=f"the table is not a fold-over: this run {lacks}{hint}",
+    )

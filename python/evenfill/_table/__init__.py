@@ -1,5 +1,1 @@
-"""Tables in text files. The reader is in `evenfill._table.read`, and loads only when needed."""
-
-from evenfill._table.write import write_table
-
-__all__ = ["write_table"]
+"""Tables in text files: reading them as people save them, and writing them without loss."""

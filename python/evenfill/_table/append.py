@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,12 @@ from evenfill._table.table import Table
 
 
 def write_extended(
-    path: write.Target, table: Table, new: Mapping[int, Any], *, bom: bool = False
+    path: write.Target,
+    table: Table,
+    new: Mapping[int, Any],
+    *,
+    bom: bool,
+    check: Callable[[], None],
 ) -> None:
     """Writes `table`, then rows with the `new` values by column. Other columns stay empty."""
     style = _style(path, table, new.keys())
@@ -25,7 +30,7 @@ def write_extended(
     columns = [new.get(column, empty) for column in range(len(table.names))]
     pieces = itertools.chain(_all_lines(table, style, new.keys()), write.lines(columns, style))
     try:
-        write.write_text(path, pieces, style, bom=bom)
+        write.write_text(path, pieces, style, bom=bom, check=check)
     except UnicodeEncodeError as error:
         text = error.object[error.start : error.end]
         cause = f"its encoding, {style.encoding}, has no {text!r}; add --bom to write UTF-8"
@@ -33,7 +38,12 @@ def write_extended(
 
 
 def write_rows(
-    path: write.Target, table: Table, rows: Iterable[Record], *, bom: bool = False
+    path: write.Target,
+    table: Table,
+    rows: Iterable[Record],
+    *,
+    bom: bool,
+    check: Callable[[], None],
 ) -> None:
     """Writes the header of `table`, and then these of its rows."""
     every = set(range(len(table.names)))
@@ -44,7 +54,7 @@ def write_rows(
         for record, text in table.source.rows(table.delimiter)
         if record.number in wanted
     }
-    write.write_text(path, map(lines.__getitem__, wanted), style, bom=bom)
+    write.write_text(path, map(lines.__getitem__, wanted), style, bom=bom, check=check)
 
 
 def _style(path: write.Target, table: Table, columns: Set[int]) -> Style:

@@ -6,72 +6,58 @@ import contextlib
 import errno
 import os
 import shutil
-import stat
-import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO
 
 # These name a descriptor that is already open, even where they resolve to a regular file.
 _DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/")
 
 
-def check_writable(path: str | os.PathLike[str]) -> os.stat_result | None:
-    """Raises the error that writing to `path` would; else the file's status, if there is one."""
-    name = os.fspath(path)
-    try:
-        status = os.stat(name)
-    except FileNotFoundError:
-        folder = os.path.dirname(os.path.realpath(name))
-        if not os.path.basename(name) or not os.path.isdir(folder):
-            raise
-        if not os.access(folder, os.W_OK):
-            raise _error(errno.EACCES, name) from None
-        return None
-    if stat.S_ISDIR(status.st_mode):
-        raise _error(errno.EISDIR, name)
-    if not os.access(name, os.W_OK):
-        raise _error(errno.EACCES, name)
-    return status
+def is_stream(path: str) -> bool:
+    """Whether `path` is a device or a pipe, which is written to and never replaced."""
+    return path.startswith(_DESCRIPTORS) or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def check_writable(path: str) -> None:
+    """Raises the error that writing to `path` would."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if os.path.isdir(path):
+        raise _error(errno.EISDIR, path)
+    if not os.path.basename(path) or not (is_stream(path) or os.path.isdir(folder)):
+        raise _error(errno.ENOENT, path)
+    written = [path] * os.path.exists(path) + [folder] * (not is_stream(path))
+    if not all(os.access(one, os.W_OK) for one in written):
+        raise _error(errno.EACCES, path)
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
+def replacing(path: str, check: Callable[[], None] = lambda: None) -> Iterator[IO[bytes]]:
     """A binary file whose content takes the place of `path` when the block ends without error.
 
-    A symbolic link is followed, and the file keeps its permissions. A device or a pipe cannot be
-    replaced, so it is written directly.
+    `check` may object at the last moment. A symbolic link is followed, and the mode is kept.
     """
-    name = os.fspath(path)
-    old = check_writable(name)
-    target = os.path.realpath(name)
-    folder = os.path.dirname(target) if os.access(os.path.dirname(target), os.W_OK) else None
+    check_writable(path)
+    target = os.path.realpath(path)
     try:
-        if old and (not stat.S_ISREG(old.st_mode) or name.startswith(_DESCRIPTORS)):
-            with open(name, "ab") as file:
+        if is_stream(path):
+            with open(path, "ab") as file:
                 yield file
             return
-        with tempfile.TemporaryDirectory(prefix=".evenfill-", dir=folder) as drafts:
-            draft = os.path.join(drafts, "draft")
-            with open(draft, "wb") as file:
+        with tempfile.TemporaryDirectory(prefix=".evenfill-", dir=os.path.dirname(target)) as own:
+            with open(os.path.join(own, "draft"), "wb") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
-            if old:
-                with contextlib.suppress(OSError):  # not every file system or user may
-                    shutil.copymode(target, draft)
-                    if sys.platform != "win32":
-                        os.chown(draft, -1, old.st_gid)
-                        os.chown(draft, old.st_uid, -1)
-            if sys.platform == "win32":  # where `move` would copy onto any file that exists
-                os.replace(draft, target)
-            else:  # renames, or copies where it cannot, as onto a file mounted into a container
-                shutil.move(draft, target, shutil.copyfile)
+            with contextlib.suppress(OSError):  # a new file, or a file system without modes
+                shutil.copymode(target, file.name)
+            check()
+            os.replace(file.name, target)
     except OSError as error:
         if error.errno is None:
             raise
-        raise _error(error.errno, name) from None  # the user knows nothing of the draft's name
+        raise _error(error.errno, path) from None  # the user knows nothing of the draft's name
 
 
-def _error(code: int, name: str) -> OSError:
-    return OSError(code, os.strerror(code), name)
+def _error(code: int, path: str) -> OSError:
+    return OSError(code, os.strerror(code), path)

@@ -57,7 +57,7 @@ def without_comment_marks(source: Source, delimiter: str) -> Iterator[Record]:
             records = (header if row.number == header.number else row for row in records)
     comment = None
     for record in records:
-        if not record.cells[0].startswith("#"):
+        if not record.cells[0].startswith(("#", "% ")) and record.cells[0] != "%":
             if comment:
                 yield _as_header(comment, record)
             yield record
@@ -94,9 +94,9 @@ def _before_comment(record: Record) -> Record:
 
 def _as_header(comment: Record, below: Record) -> Record:
     width = len(below.cells)
-    fits = len(comment.cells) == width and comment.cells[:-1] != ["#"]
+    fits = len(comment.cells) == width and comment.cells[:-1] not in (["#"], ["%"])
     if not fits and 2 * sum(map(is_number, below.cells)) >= width:
-        text = " ".join(comment.cells).lstrip("# ")
+        text = " ".join(comment.cells).lstrip("#% ")
         blanks = [r"\s+"] * (len(comment.cells) != width)
         for separator in r"\s*[,;\t]\s*", *blanks:
             if len(words := re.split(separator, text)) == width:

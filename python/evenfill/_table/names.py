@@ -11,7 +11,7 @@ from evenfill._base.args import show
 from evenfill._base.names import unescape
 
 _MISSING = ("", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "<na>", "nan", "none", "null")
-_IGNORED = re.compile("^['#]+|[\\s_\u200b\u200e\u200f\ufeff]+|(?<=[^\\W\\d])-(?=[^\\W\\d])")
+_IGNORED = re.compile("^['#%]+|[\\s_\u200b\u200e\u200f\ufeff]+|(?<=[^\\W\\d])[-.](?=[^\\W\\d])")
 
 
 def text(cell: str) -> str:
@@ -25,13 +25,19 @@ def is_missing(text: str) -> bool:
 
 
 def key(name: str) -> str:
-    """A name without what varies between spellings: case, spaces, underscores and hyphens."""
+    """A name without what varies between spellings: case, spaces and marks between words."""
     return _IGNORED.sub("", unicodedata.normalize("NFKC", name).casefold().strip())
 
 
+def in_r(name: str) -> str:
+    """A column's name as R's `read.csv` spells it: "load (N)" is load..N., and 2x is X2x."""
+    return re.sub(r"\W", ".", name if re.match(r"[^\W\d_]", name) else "X" + name)
+
+
 def split_unit(name: str) -> tuple[str, str]:
-    """A name and the unit in brackets after it, as in "Min (mm)"."""
+    """A name and the unit in brackets after it, as in "Min (mm)", or as R spells that."""
     match = re.fullmatch(r"(.*\S) ?[(\[]([^()\[\]]*)[)\]]", name)
+    match = match or re.fullmatch(r"(\w+(?:\.\w+)*)\.\.([\w.]+)\.", name)
     return (match[1], match[2].strip()) if match else (name, "")
 
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
-import math
 import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, NamedTuple
 
-from charset_normalizer import from_bytes
+import chardet
 
 from evenfill._table import limits
 from evenfill._table.errors import LimitError, TableError, located
@@ -23,11 +23,7 @@ _OTHER_FORMATS = (
     (b"\x93NUMPY", "a NumPy array; save it as CSV with a header row"),
     (b"{\\rtf", "rich text; save it as plain text"),
 )
-_WIDE = ["utf_16", "utf_32", "utf_16_le", "utf_16_be"]
-# Latin-1 takes the five bytes that Windows-1252 leaves undefined.
-_LEGACY = ["cp1252", "latin_1"]
-_PREFERENCE = {"utf_8": -1, "latin_1": 1}
-"""A table has too few words for the library's own ranking to tell these from the others."""
+_UNICODE = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 
 class Record(NamedTuple):
@@ -106,21 +102,25 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
     for start, what in _OTHER_FORMATS:
         if data.startswith(start):
             raise TableError(f"{name}: the file is {what}")
-    # Only a wide encoding has zero bytes. Offered both kinds, the library takes a short table of
-    # Cyrillic names in UTF-8 for UTF-16.
-    allowed = _WIDE if b"\0" in data else ["utf_8", *([encoding] if encoding else _LEGACY)]
-    matches = from_bytes(data, cp_isolation=allowed, threshold=math.inf)
-    match = min(matches, key=lambda m: _PREFERENCE.get(m.encoding, 0), default=None)
-    text = str(match) if match else "\0"
+    legacy = encoding or "cp1252"
+    body = data.rstrip(b"\x1a")  # DOS ends a text with Ctrl-Z
+    found = chardet.detect(
+        body,
+        include_encodings=[*_UNICODE, legacy],
+        no_match_encoding=legacy,
+        max_bytes=len(body) or 1,
+    )["encoding"]
+    try:
+        text = data.decode(found or "no text")
+    except (LookupError, UnicodeError):
+        way = "name its --encoding, or save the table as CSV in UTF-8"
+        raise TableError(f"{name}: the file is not text in Unicode or {legacy}; {way}") from None
+    codec = "utf-8" if found == "ascii" else codecs.lookup(str(found)).name
     feeds, returns = text.count("\n"), text.count("\r")
-    if not match or "\0" in text or (allowed is _WIDE and not (match.bom or feeds or returns)):
-        what = f"text in {encoding}" if encoding else "text"
-        raise TableError(f"{name}: the file is not {what}; save the table as CSV in UTF-8")
     if max(feeds, returns) > limits.MAX_LINES:
         raise LimitError(f"{name}: the file is past the limit of {limits.MAX_LINES:,} lines")
-    codec = "utf-8-sig" if match.encoding == "utf_8" and match.bom else match.encoding
     newline = "\r\n" if 2 * returns > feeds > 0 else "\n"
-    return Source(name, data, codec, newline, guessed=not encoding and codec in _LEGACY)
+    return Source(name, data, codec, newline, guessed=not encoding and codec == legacy)
 
 
 def _read(name: str, file: IO[bytes]) -> bytes:

@@ -34,7 +34,8 @@ class Table:
     @cached_property
     def names(self) -> list[str]:
         """The name of each column; empty where it has none."""
-        return [names.text(cell) for cell in self.header.cells]
+        first, *others = map(names.text, self.header.cells)
+        return [first.removeprefix("%") if self.delimiter == " " else first, *others]  # Dakota's
 
     def error(self, row: Record | None, cause: str) -> TableError:
         return TableError(located(self.source.name, row.number if row else None, cause))
@@ -44,7 +45,9 @@ class Table:
 
     def find(self, name: str) -> int | None:
         """The column with this name, or failing that with a loose spelling of it."""
-        alike = self._by_key.get(names.key(name), [])
+        alike = self._by_key.get(names.key(name)) or self._by_key.get(
+            names.key(names.in_r(name)), []
+        )
         found = [k for k in alike if self.names[k].strip() == name.strip()] or alike
         if len(found) > 1:
             cause = f"columns {found[0] + 1} and {found[1] + 1} are both {show(name)}; rename one"

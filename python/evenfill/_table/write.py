@@ -9,15 +9,16 @@ import itertools
 import numbers
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from evenfill._base.args import show
+from evenfill._base.args import flag, show
 from evenfill._base.blocks import blocks
 from evenfill._base.names import escape
 from evenfill._table.atomic import replacing
+from evenfill._table.overwrite import Guard
 from evenfill._table.style import DELIMITERS, Style
 
 Target: TypeAlias = "str | os.PathLike[str] | IO[str]"
@@ -33,16 +34,27 @@ _OTHER_FORMATS = re.compile(
 )
 
 
-def write_table(path: Target, columns: Mapping[Any, Any], *, bom: bool = False) -> None:
+def write_table(
+    path: Target, columns: Mapping[Any, Any], *, bom: bool = False, guard: Guard | None = None
+) -> None:
     """Writes named columns of equal length as CSV in UTF-8, or as TSV if the name ends in .tsv.
 
     `path` may be an open text file. A file that exists stays whole unless all of the new one
     could be written. None and NaN are empty cells. `bom` starts with a byte-order mark.
     """
     style = Style("\t" if is_tsv(path) else ",")
-    header = spell([[escape(str(name)) for name in columns]], style)
+    labels = list(map(str, columns))
+    header = spell([list(map(escape, labels))], style)
     pieces = itertools.chain([header], lines(list(columns.values()), style))
-    write_text(path, pieces, style, bom=bom)
+    write_text(path, pieces, style, bom=bom, check=lambda: guard.check(labels) if guard else None)
+
+
+def write_runs(path: Target, columns: Mapping[Any, Any], *, bom: bool, force: bool) -> None:
+    """`write_table` for a Python caller, whose file is guarded unless `force` is set."""
+    guard = None
+    if isinstance(path, str | os.PathLike):
+        guard = Guard(os.fsdecode(path), "pass force=True", flag("force", force))
+    write_table(path, columns, bom=bom, guard=guard)
 
 
 def is_tsv(path: object) -> bool:
@@ -58,12 +70,14 @@ def check_name(path: str | os.PathLike[str]) -> None:
         raise ValueError(f"{name}: tables are not written as {ending[0]}; name a .csv or .tsv file")
 
 
-def write_text(path: Target, pieces: Iterable[str], style: Style, *, bom: bool = False) -> None:
-    """Writes the pieces to an open file, or replaces the file at a path with them."""
+def write_text(
+    path: Target, pieces: Iterable[str], style: Style, *, bom: bool, check: Callable[[], None]
+) -> None:
+    """Writes the pieces to an open file, or replaces the file at a path, if `check` agrees."""
     if isinstance(path, str | os.PathLike):
         check_name(path)
         encoder = codecs.getincrementalencoder("utf-8-sig" if bom else style.encoding)()
-        with replacing(path) as file:
+        with replacing(os.fsdecode(path), check) as file:
             file.writelines(map(encoder.encode, pieces))
     elif hasattr(path, "write"):
         for piece in itertools.chain(["\ufeff"] * bom, pieces):
