@@ -14,6 +14,7 @@ import numpy as _np
 
 from evenfill import _arrays, _core, _placement
 from evenfill._base import args as _args
+from evenfill._base import frames as _frames
 from evenfill._search import criteria as _criteria
 
 if _TYPE_CHECKING:
@@ -41,7 +42,7 @@ _MAX_ENTROPY_POINTS = 10_000
 
 
 def _points(points: ArrayLike, *, unit: bool = False, limit: int = _MAX_POINTS) -> Floats:
-    array = _args.points("points", points, unit=unit)
+    array = _frames.points("points", points, unit=unit)
     _args.count("len(points)", len(array), high=limit)
     _args.count("the number of columns of points", array.shape[1], high=_args.MAX_DIMENSIONS)
     return array
@@ -146,7 +147,7 @@ def oa_strength(levels: ArrayLike) -> int:
     >>> oa_strength([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]])
     2
     """
-    return _arrays.strength_of(_placement.ranks(_args.points("levels", levels)))
+    return _arrays.strength_of(_placement.ranks(_frames.points("levels", levels)))
 
 
 @_dataclasses.dataclass(frozen=True)

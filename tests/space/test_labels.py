@@ -17,14 +17,8 @@ def test_named_columns_are_matched_by_name(form):
     assert_array_equal(SPACE.from_unit(form({"c": [1], "b": [0.5], "a": [0]})), [[0, 15, 200]])
     low, high = pd.Series({"a": 0, "b": 10}), {"b": 20, "a": 1}
     assert_array_equal(ef.scale(form({"b": [0.5], "a": [1]}), low, high), [[15, 1]])
-    with pytest.raises(ValueError, match=r"needs each of \['c'\]"):
+    with pytest.raises(ValueError, match=r"lacks \['c'\]"):
         SPACE.from_unit(form({"a": [0], "b": [0], "C": [0]}))
-
-
-def test_labels_of_no_factor_leave_the_columns_in_their_order():
-    assert_array_equal(
-        SPACE.from_unit(pd.DataFrame([[0, 0, 1]], columns=list("uvw"))), [[0, 10, 200]]
-    )
 
 
 def test_a_mixture_matches_its_bounds_and_old_runs():
@@ -59,8 +53,8 @@ def test_a_table_of_bounds_is_read_the_way_its_labels_say(table):
         pd.DataFrame([[0, 1], [10, 20]], index=["a", "b"]),
     ],
 )
-def test_a_table_with_a_row_per_factor_keeps_the_names_that_programs_know(table):
-    assert ef.Space(table).factors == {"x0": ef.Uniform(0, 1), "x1": ef.Uniform(10, 20)}
+def test_a_table_with_a_row_per_factor_names_them_by_its_rows(table):
+    assert ef.Space(table).factors == {"a": ef.Uniform(0, 1), "b": ef.Uniform(10, 20)}
 
 
 def test_a_table_of_bounds_that_could_be_either_way_round_is_refused():
@@ -111,3 +105,26 @@ def test_a_list_of_dicts_is_matched_by_name():
     assert space.from_coded([{"b": 1, "a": -1}]).tolist() == [[0, 20]]
     blends = ef.mixture(1, 2, low={"a": 0, "b": 0}, existing=[{"b": 0.75, "a": 0.25}], rng=0)
     assert blends[0].tolist() == [0.25, 0.75]
+
+
+@pytest.mark.parametrize(
+    ("kind", "values"), [(ef.Categorical, [True, False]), (ef.Discrete, [1, 0])]
+)
+def test_counts_are_labelled_even_if_their_labels_count_from_zero(kind, values):
+    counts = pd.Series(values[:1] + values[1:] * 9).value_counts()
+    assert kind(values, counts).weights == (1, 9)
+
+
+def test_weights_from_the_values_own_frame_stay_beside_them():
+    frame = pd.DataFrame({"size": [9, 2, 1], "share": [0, 3, 4]}).iloc[[2, 1]]
+    assert ef.Discrete(frame["size"], frame["share"]).weights == (4, 3)
+
+
+def test_the_counts_of_bins_follow_their_intervals():
+    counts = pd.cut(pd.Series([0.5, 2, 2, 2]), [0, 1, 3]).value_counts()
+    assert ef.Histogram([0, 1, 3], counts).weights == (1, 3)
+
+
+def test_three_rows_under_the_factors_names_are_no_bounds():
+    with pytest.raises(ValueError, match="unclear which are the factors"):
+        ef.Space(pd.DataFrame({"a": [0, 1, 2], "b": [10, 20, 30]}))

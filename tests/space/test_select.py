@@ -106,3 +106,12 @@ def test_times_and_decimals_are_numbers(column):
 def test_a_word_among_numbers_does_not_make_them_categories():
     with pytest.raises(TypeError, match="holds numbers, and also 'n/a'"):
         ef.select({"t": [1, 2, 3, "n/a"]}, 2)
+
+
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, pd.DataFrame])
+def test_large_integers_keep_the_digits_in_which_they_differ(form):
+    small = np.array([[0], [1], [2], [40], [90], [100]])
+    assert ef.select(form(2**60 + small), 3, rng=0).tolist() == [0, 3, 5]
+    assert ef.select(form(2**60 + small), 5, existing=[[2**60 + 1]]).tolist() == [0, 2, 3, 4, 5]
+    apart = np.vstack([[[0]], 2**60 + small])
+    assert len(set(ef.select(form(apart), 6, rng=0))) == 6

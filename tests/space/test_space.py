@@ -231,7 +231,7 @@ def _sample(constraint):
         (lambda: ef.Space(SQUARE).from_unit([[-1, 1]]), ValueError, "from_coded"),
         (lambda: ef.Space(SQUARE).from_unit([[0.5]]), ValueError, "2 columns"),
         (lambda: ef.Space(SQUARE).to_unit([[0, 2]]), ValueError, "'y' = 2.0 in row 0"),
-        (lambda: ef.Space(SQUARE).to_unit({"x": [0]}), ValueError, r"no column for \['y'\]"),
+        (lambda: ef.Space(SQUARE).to_unit({"x": [0]}), ValueError, r"lacks \['y'\]"),
         (lambda: ef.Space(SQUARE).to_unit({"x": [0], "y": [0, 1]}), ValueError, "one per run"),
         (lambda: ef.Space(FACTORS).from_coded(np.zeros((1, 6))), ValueError, "'alloy' is categ"),
         (lambda: ef.Space(SQUARE).subspace(["z"]), ValueError, "choose from"),

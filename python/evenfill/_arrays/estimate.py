@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from evenfill._arrays import neighbors, regression
 from evenfill._arrays.structure import find_structure
 from evenfill._base import args as _args
-from evenfill._base.names import aligned
+from evenfill._base import frames
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,9 @@ def estimate_mean(
     >>> low < 1 / 8 < high < low + 0.02
     True
     """
-    y, _ = aligned("points", points, y)
-    points = _args.points("points", points, unit=True)
-    values = _args.floats("y", y)
+    y, _ = frames.aligned("points", points, y)
+    points = frames.points("points", points, unit=True)
+    values = frames.points("y", y) if isinstance(y, dict) else _args.floats("y", y)
     n = len(points)
     if values.shape not in ((n,), (n, 1)):
         raise ValueError(

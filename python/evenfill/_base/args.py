@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from evenfill._base.errors import InputError
 from evenfill._base.types import Floats, Seed
 
 MAX_POINTS = 100_000_000
@@ -128,7 +129,14 @@ def floats(name: str, values: Any, *, nan: bool = False) -> Floats:
     if not finite.all():
         where = np.unravel_index(np.argmin(finite), array.shape)
         index = f"[{', '.join(map(str, where))}]" if where else ""
-        raise ValueError(f"{name}{index} is {array[where]}; every entry must be a finite number")
+        problem = f"is {array[where]}; every entry must be a finite number"
+        raise InputError(
+            f"{name}{index} {problem}",
+            argument=name,
+            row=int(where[0]) if where else None,
+            column=int(where[1]) if len(where) > 1 else None,
+            problem=f"a value {problem}",
+        )
     return array
 
 

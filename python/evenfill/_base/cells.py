@@ -4,29 +4,18 @@ from __future__ import annotations
 
 import datetime
 import numbers
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.frames import named_columns
+from evenfill._base.frames import is_empty, named_columns
 from evenfill._base.types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-
-def is_empty(cell: Any) -> bool:
-    """Whether a table's cell holds nothing: None, NaN, pandas' NA or NaT, or no text."""
-    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
-        return True
-    return (
-        cell == ""
-        if isinstance(cell, str)
-        else isinstance(cell, float | np.floating) and cell != cell
-    )
 
 
 class Column(NamedTuple):
@@ -46,9 +35,8 @@ class Column(NamedTuple):
             read = list(map(_number, cells.tolist()))
             if None in read:
                 label = cells[read.index(None)]
-                if isinstance(label, str) and 2 * sum(x == x for x in read if x is not None) > len(
-                    read
-                ):
+                count = sum(x == x for x in read if x is not None)
+                if isinstance(label, str) and 2 * count > len(read):
                     raise TypeError(
                         f"{name} holds numbers, and also {_args.show(label)}; make that None if "
                         "the cell is empty, or make every cell text if they are categories"
@@ -70,8 +58,7 @@ def as_codes(name: str, cells: list[Any]) -> Floats:
 
 def read_columns(name: str, runs: Any) -> dict[Any, Column]:
     """The columns of a table by name, or those of an array by position."""
-    listed = isinstance(runs, list | tuple) and all(isinstance(run, Mapping) for run in runs)
-    named = named_columns(name, runs, {key for run in runs for key in run} if listed else ())
+    named = named_columns(name, runs, None)
     if named is None:
         array = np.asarray(runs, dtype=None if hasattr(runs, "shape") else object)
         if array.ndim != 2 or not array.shape[1]:
@@ -82,18 +69,9 @@ def read_columns(name: str, runs: Any) -> dict[Any, Column]:
         if array.dtype.kind == "f":
             _args.floats(name, array)
         return {k: Column(cells) for k, cells in enumerate(array.T)}
-    columns = {key: _column(named[key]) for key in named}
-    shapes = {column.cells.shape for column in columns.values()}
-    if len(shapes) != 1 or len(shapes.pop()) != 1:
-        raise ValueError(f"{name} must map each factor to one column, all of one length")
-    return columns
-
-
-def _column(given: Any) -> Column:
-    if isinstance(given, list | tuple):
-        return Column(np.fromiter(given, dtype=object, count=len(given)))
-    declared = str(getattr(given, "dtype", "")) == "category"
-    return Column(np.asarray(given, dtype=object if declared else None), declared)
+    if not named:
+        raise ValueError(f"{name} has no columns; give one per factor")
+    return {key: Column(named[key], named.is_categorical(key)) for key in named}
 
 
 def _number(cell: Any) -> float | None:

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.blocks import blocks
-from evenfill._base.names import own_names, table
 from evenfill._base.types import Floats
 from evenfill._factors import Categorical
 from evenfill._space import Space
@@ -64,17 +64,13 @@ class Joint:
         return _args.count(name, value, low=low, high=min(MAX_ROWS, MAX_CELLS // self.d))
 
     def points(self, name: str, values: Any) -> Floats:
-        """Points in the distribution's units. Columns that have its names may be in any order."""
-        points, labels = table(name, values)
+        """Points in the distribution's units. Named columns are matched to its names."""
+        points = frames.points(name, values, self.names)
         if points.shape[1] != self.d:
             raise ValueError(
                 f"{name} has {points.shape[1]} columns, but distribution has {self.d}; "
                 "give a row per point and a column per factor"
             )
-        if self.names is not None and own_names(values) is not None:
-            wanted = [str(label) for label in self.names]
-            if sorted(labels) == sorted(set(wanted)):
-                return np.ascontiguousarray(points[:, [labels.index(label) for label in wanted]])
         return points
 
 
@@ -178,7 +174,7 @@ def _from_normal(mean: Floats, covariance: Floats) -> Joint:
 
 def _from_observations(values: Any) -> Joint:
     try:
-        rows, _ = table("distribution", values)
+        rows = frames.points("distribution", values)
     except TypeError as error:
         raise TypeError(
             "distribution must be a frozen SciPy distribution, a Space or an array of "
@@ -190,4 +186,6 @@ def _from_observations(values: Any) -> Joint:
     def draw(n: int, rng: np.random.Generator) -> Floats:
         return rows[rng.choice(len(rows), n, replace=n > len(rows))]
 
-    return Joint(rows.shape[1], draw, observations=rows, names=own_names(values))
+    return Joint(
+        rows.shape[1], draw, observations=rows, names=frames.labels_of("distribution", values)
+    )

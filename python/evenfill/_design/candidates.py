@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.cells import Column, as_codes, is_empty, read_columns
-from evenfill._base.frames import named_columns
+from evenfill._base.cells import Column, as_codes, read_columns
+from evenfill._base.frames import is_empty, matched, named_columns
 from evenfill._base.types import Floats, Ints
 from evenfill._design.task import Pool, check_options, frozen, make_task, run, unpack
 from evenfill._factors.factor import Factor, share
@@ -20,7 +21,8 @@ from evenfill._space import spec_of
 from evenfill._spec.reading import check_width, read_runs, with_labels_of
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from numbers import Integral
+from typing_extensions import Unpack
 
 MAX_CANDIDATES = 5_000_000
 MAX_CELLS = 50_000_000
@@ -92,7 +94,9 @@ def select(  # type: ignore[misc]
     pool = Pool(list(range(d)), [(frozen(d), False, len(rows), n)], unit[rows])
     task = make_task(options, [pool], sample, np.ones(d), nominal, old)
     found = options.drive(run, task, len(old) + n)
-    return np.sort(rows[unpack(task, found.design)[0][1]])
+    chosen = np.unique(rows[unpack(task, found.design)[0][1]])
+    # To the search, rows that differ by less than it can measure are one. Any of them will do.
+    return np.sort(np.append(chosen, rows[~np.isin(rows, chosen)][: n - len(chosen)]))
 
 
 def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], Ints]:
@@ -115,7 +119,7 @@ def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], I
         old = {key: Column(factor.as_given(x)) for (key, factor), x in runs}
     else:
         old = _old(existing, columns)
-    table, nominal = [], []
+    table, nominal, exact = [], [], []
     for key, column in columns.items():
         name, ordered = f"candidates[{key!r}]", key not in factors or factors[key].ordered
         x = column.numbers(name) if ordered else None
@@ -124,6 +128,11 @@ def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], I
             table.append(as_codes(name, [*column.cells, *old[key].cells]))
         elif (y := Column(old[key].cells).numbers(f"existing[{key!r}]")) is not None:
             table.append(np.append(x, y))
+            if column.cells.dtype.kind in "iuO" and not factors and _is_large(table[-1]):
+                # As floats, integers this large lose the digits in which they differ.
+                cells = [*column.cells.tolist(), *old[key].cells.tolist()]
+                exact.append(as_codes(name, cells))
+                table[-1] = _from_first(cells, table[-1])
         else:
             raise TypeError(
                 f"existing[{key!r}] must hold numbers, as candidates does, "
@@ -131,11 +140,22 @@ def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], I
             )
     both = np.column_stack(table)
     del table
-    new = _new_rows(both, size)
+    new = _new_rows(np.column_stack([both, *exact]) if exact else both, size)
     for key, x, labels in zip(columns, both.T, nominal, strict=True):
         x[:] = np.where(np.isnan(x), np.nan, _scaled(x, size, labels, factors.get(key)))
     # A row with nothing in it would be at no distance from any other.
     return both[:size], both[size:][~np.isnan(both[size:]).all(axis=1)], nominal, new
+
+
+def _is_large(x: Floats) -> bool:
+    return bool((np.abs(x) >= 2**53).any())
+
+
+def _from_first(cells: list[Any], rounded: Floats) -> Floats:
+    """How far each cell lies from the first, with integers subtracted as integers."""
+    first = int(rounded[np.isfinite(rounded).argmax()])
+    pairs = zip(cells, rounded.tolist(), strict=True)
+    return np.array([(int(c) if isinstance(c, Integral) else x) - first for c, x in pairs], float)
 
 
 def _new_rows(both: Floats, size: int) -> Ints:
@@ -182,14 +202,9 @@ def _old(existing: Any, columns: Mapping[Any, Column]) -> dict[Any, Column]:
     if all(isinstance(key, int) for key in old) or all(isinstance(key, int) for key in columns):
         check_width("existing", (len(next(iter(old.values())).cells), len(old)), len(columns))
         return dict(zip(columns, old.values(), strict=True))
-    if isinstance(existing, list | tuple):
-        # A run's dict leaves out what is empty.
-        gaps = [key for key in columns if key not in old and any(map(is_empty, columns[key].cells))]
-        old |= dict.fromkeys(gaps, Column(np.full(len(existing), np.nan)))
-    missing = [key for key in columns if key not in old]
-    if missing:
-        raise ValueError(
-            f"existing has no column for {_args.show(missing)}, only {_args.show(list(old))}; "
-            "name its columns as those of candidates"
-        )
-    return old
+    # A run's dict leaves out what is empty.
+    listed = isinstance(existing, list | tuple)
+    gaps = [key for key in columns if listed and any(map(is_empty, columns[key].cells))]
+    empty = Column(np.full(len(next(iter(old.values())).cells), np.nan))
+    labels = matched("existing", old, columns, gaps)
+    return {key: old[labels[key]] if key in labels else empty for key in columns}

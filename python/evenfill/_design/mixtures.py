@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.frames import in_order, text_labels
+from evenfill._base import frames
 from evenfill._base.types import Floats
 from evenfill._constraints import Linear
 from evenfill._design.constrained import constrained_search
 from evenfill._design.existing import read_existing
 from evenfill._factors.bounded import Uniform
 from evenfill._search import Search, SearchOptions, takes_search
-from evenfill._space.scaling import box
+from evenfill._space.scaling import bound_names, box
 from evenfill._spec import Spec
 from evenfill._spec.reading import check_width
 
@@ -80,8 +80,9 @@ def mixture(
     n, d = options.shape(n, _args.count("d", d, low=1, high=MAX_COMPONENTS))
     first, last = _bounds(low, high, d, step)
     if existing is not None:
-        names = text_labels(low) or text_labels(high)
-        existing = _args.floats("existing", in_order("existing", existing, names))
+        if frames.labels_of("existing", existing) is not None:
+            existing = frames.points("existing", existing, bound_names(low, high))
+        existing = _args.floats("existing", existing)
         existing = existing.reshape(0, d) if existing.shape == (0,) else existing
         check_width("existing", existing.shape, d)
         options.shape(len(existing) + n, d)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from evenfill import _core
-from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.types import Floats, Ints, Seed
 from evenfill._search import Progress, Search
 from evenfill._search.order import Found
@@ -84,9 +84,9 @@ def correlate(
         progress=progress,
         rng=rng,
     )
-    values = _args.points("points", points)
+    values = frames.points("points", points)
     names: list[Any] = list(range(values.shape[1]))
-    labels = list(getattr(points, "columns", getattr(points, "names", names)))
+    labels = list(frames.named_columns("points", points, numbered=True) or names)
     by_position = isinstance(target, Mapping) and all(
         isinstance(pair, tuple) and not set(pair) <= set(labels) and set(pair) <= set(names)
         for pair in target

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.types import Floats
 from evenfill._factors.factor import (
     Factor,
@@ -190,7 +193,7 @@ class Histogram(Factor):
             raise ValueError(
                 f"edges must be two or more rising numbers, not {_args.show(self.edges)}"
             )
-        weights = checked_weights(self.weights, len(edges) - 1, "bin")
+        weights = checked_weights(_by_bin(self.weights, self.edges), len(edges) - 1, "bin")
         low, high = truncation(self.low, self.high)
         self._set(edges=tuple(edges.tolist()), weights=tuple(weights.tolist()), low=low, high=high)
         self._bins  # noqa: B018 (refuses an empty truncation now)
@@ -231,3 +234,16 @@ class Histogram(Factor):
         starts, ends, below = self._bins
         k = np.searchsorted(starts, x, side="right") - 1
         return between(below[k], below[k + 1], np.minimum(share(starts[k], ends[k], x), 1))
+
+
+def _by_bin(weights: Any, edges: Any) -> Any:
+    """Weights in the order of the bins, if intervals or numbers label them."""
+    found = frames.entries("weights", weights, numbered=True)
+    if found is None:
+        return weights
+    if not all(hasattr(label, "left") or isinstance(label, numbers.Real) for label in found):
+        raise ValueError(
+            f"weights has the labels {_args.show(list(found))}, and the bins have the edges "
+            f"{_args.show(list(edges))}; label them with intervals, or pass an array in their order"
+        )
+    return [found[label] for label in sorted(found)]

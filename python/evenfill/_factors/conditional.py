@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.cells import is_empty
+from evenfill._base.frames import is_empty
 from evenfill._base.types import Floats
 from evenfill._factors.discrete import Categorical
 from evenfill._factors.factor import Factor

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.cells import is_empty
+from evenfill._base.errors import InputError
+from evenfill._base.frames import is_empty, same_rows
+from evenfill._base.names import unescape
 from evenfill._base.types import Floats
 from evenfill._factors.factor import (
     MAX_LEVELS,
@@ -21,6 +23,7 @@ from evenfill._factors.factor import (
     cumulative,
     entries,
     ordered,
+    weights_of,
 )
 from evenfill._factors.grid import Grid
 
@@ -144,19 +147,12 @@ class _Listed(Factor):
         return self._cells[0][self._index(x)]
 
 
-def _weights(weights: Any, values: Sequence[Any]) -> tuple[float, ...] | None:
+def _weights(weights: Any, values: Sequence[Any], given: Any) -> tuple[float, ...] | None:
+    """The checked weights of the `values`, which were `given` in this form."""
     if weights is None:
         return None
-    # A series, such as `value_counts` gives, is in an order of its own.
-    labels = list(weights.keys()) if hasattr(weights, "keys") else None
-    if labels is not None and (isinstance(weights, Mapping) or labels != list(range(len(labels)))):
-        if set(labels) == set(values):
-            weights = [weights[value] for value in values]
-        elif isinstance(weights, Mapping) or not set(labels).isdisjoint(values):
-            raise ValueError(
-                f"weights has the labels {_args.show(labels)}; label them with the values, "
-                f"{_args.show(values)}, or pass a list in their order"
-            )
+    if not same_rows(given, weights):
+        weights = weights_of(weights, values)
     return tuple(checked_weights(weights, len(values), "value").tolist())
 
 
@@ -190,9 +186,10 @@ class Discrete(_Listed):
         if times.max() > 1:
             raise ValueError(f"values has {distinct[times.argmax()]:g} twice; list each once")
         whole = np.asarray(self.values).dtype.kind in "iu" and np.abs(values).max() <= MAX_INTEGER
+        listed = tuple((values.astype(np.int64) if whole else values).tolist())
         self._set(
-            values=tuple((values.astype(np.int64) if whole else values).tolist()),
-            weights=_weights(self.weights, values.tolist()),
+            values=listed,
+            weights=_weights(self.weights, listed, self.values),
         )
 
     def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
@@ -233,7 +230,8 @@ class Categorical(_Listed):
             raise TypeError(f"values must be a list of labels, not {_args.show(given)}")
         if not 1 <= len(given) <= MAX_LEVELS:
             raise ValueError(f"values has {len(given):,} labels; give 1 to {MAX_LEVELS:,}")
-        labels = tuple(v.item() if isinstance(v, np.generic) else v for v in given)
+        cells = given.to_pylist() if hasattr(given, "to_pylist") else given
+        labels = tuple(v.item() if isinstance(v, np.generic) else v for v in cells)
         seen = set()
         for label in labels:
             try:
@@ -247,7 +245,7 @@ class Categorical(_Listed):
             if isinstance(label, numbers.Real) and label != label:
                 raise ValueError("values has NaN, which equals nothing; use None or a name")
             seen.add(label)
-        self._set(values=labels, weights=_weights(self.weights, labels))
+        self._set(values=labels, weights=_weights(self.weights, labels, given))
 
     def _listing(self) -> tuple[Floats, Sequence[float] | Floats | None]:
         return np.arange(len(self.values), dtype=np.float64), self.weights
@@ -261,6 +259,13 @@ class Categorical(_Listed):
         known = set(self.values)
         new = dict.fromkeys(k for k in labels if not (isinstance(k, Hashable) and k in known))
         return Categorical([*self.values, *new]) if new else self
+
+    def unguarded(self, cells: list[Any]) -> list[Any]:
+        """Cells without the apostrophes that guard text in a file, if they have them."""
+        texts = {cell for cell in cells if isinstance(cell, str)}
+        if all(unescape(text) == text for text in texts.difference(self.values)):
+            return cells
+        return [unescape(cell) if isinstance(cell, str) else cell for cell in cells]
 
     def typical(self) -> float:
         return 0.0 if self.weights is None else float(np.argmax(self.weights))
@@ -279,13 +284,16 @@ class Categorical(_Listed):
     def numbers(self, name: str, column: Any) -> Floats:
         index = {label: k for k, label in enumerate(self.values)}
         found = np.empty(len(column))
-        for row, label in enumerate(column):
+        for row, label in enumerate(self.unguarded(column)):
             try:
                 # A data frame turns None into NaN.
                 found[row] = index[None if is_empty(label) and label not in index else label]
             except (KeyError, TypeError):
-                raise ValueError(
-                    f"{name}[{row}] is {_args.show(label)}; "
-                    f"use one of the categories {_args.show(self.values)}"
+                way = f"use one of the categories {_args.show(self.values)}"
+                raise InputError(
+                    f"{name}[{row}] is {_args.show(label)}; {way}",
+                    argument=name,
+                    row=row,
+                    problem=f"the run has {_args.show(label)}; {way}",
                 ) from None
         return found

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.pickles import Stored
 from evenfill._base.types import Floats
 from evenfill._factors.grid import Grid
@@ -223,6 +224,20 @@ def entries(name: str, values: Any) -> Floats:
             f"{name} must be a list of 1 to {MAX_LEVELS:,} numbers, not {_args.show(values)}"
         )
     return array
+
+
+def weights_of(weights: Any, values: Sequence[Any]) -> Any:
+    """Labelled weights, such as `value_counts` gives, in the order of the `values`."""
+    found = frames.entries("weights", weights, numbered=True)
+    if found is None:
+        return weights
+    labels = frames.matched("weights", found, values).values()
+    if len(found) > len(values):
+        raise ValueError(
+            f"weights has the labels {_args.show(list(found))}, and the values are "
+            f"{_args.show(list(values))}; give a weight for each value, and no other"
+        )
+    return [found[label] for label in labels]
 
 
 def checked_weights(weights: Any, size: int, per: str) -> Floats:

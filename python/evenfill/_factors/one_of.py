@@ -13,7 +13,14 @@ import numpy as np
 from evenfill._base import args as _args
 from evenfill._base.types import Floats
 from evenfill._factors.conditional import Conditional
-from evenfill._factors.factor import Factor, between, checked_weights, cumulative, in_cell
+from evenfill._factors.factor import (
+    Factor,
+    between,
+    checked_weights,
+    cumulative,
+    in_cell,
+    weights_of,
+)
 from evenfill._factors.quantile import as_factor
 
 if TYPE_CHECKING:
@@ -58,6 +65,8 @@ class OneOf(Factor):
                 )
         factors = tuple(as_factor(f"options[{k}]", given) for k, given in enumerate(options))
         if weights is not None:
+            keys = [tuple(o) if isinstance(o, list | np.ndarray) else o for o in options]
+            weights = weights_of(weights, keys)
             weights = tuple(checked_weights(weights, len(factors), "option").tolist())
         self._set(options=factors, weights=weights)
         for first, second in itertools.pairwise(self.parts[0]):

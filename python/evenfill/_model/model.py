@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.names import aligned
+from evenfill._base import frames
 from evenfill._base.types import Floats, Ints, Seed
 from evenfill._model import forms
 from evenfill._model.data import Data, places
@@ -68,9 +68,10 @@ def fit(
     (3, 2)
     """
     noise = _args.flag("noise", noise)
-    responses = _responses(aligned("runs", runs, y)[0])
+    found, moved = frames.response("runs", runs, y)
+    responses = _responses(found)
     label = getattr(y, "name", None)
-    if space is None and isinstance(label, str) and label in getattr(runs, "columns", ()):
+    if space is None and isinstance(label, str) and label in (frames.labels_of("runs", runs) or ()):
         raise ValueError(
             f"runs has the response, {label!r}, among its columns, which all count as factors; "
             "drop it, or pass space="
@@ -80,19 +81,13 @@ def fit(
     values = read("runs", runs, spec)
     if len(responses) != len(values):
         raise ValueError(f"y has {len(responses)} values; give {len(values)}, one per run")
-    return Model(Domain(spec, values), values, responses, noise, forms.form_of(runs))
+    model = Model(Domain(spec, values), values, responses, noise, forms.form_of(runs))
+    model.notes += (frames.MOVED,) * moved
+    return model
 
 
-def _responses(y: Any) -> Floats:
-    """A response per run, with NaN for those that are missing."""
-    if np.ma.isMaskedArray(y):
-        y = np.ma.filled(y.astype(np.float64), np.nan)
-    elif hasattr(y, "isna"):
-        y = y.astype(object).where(y.notna(), np.nan)
-    try:
-        array = _args.floats("y", y, nan=True)
-    except ValueError as error:
-        raise ValueError(f"{error}, or NaN for a run that failed") from None
+def _responses(array: Floats) -> Floats:
+    """A response per run."""
     if array.ndim == 0 or array.shape[1:] not in ((), (1,)):
         raise ValueError(
             f"y must have one number per run, not shape {array.shape}; fit each response on its own"

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.errors import InputError
-from evenfill._base.names import aligned, own_names, printable, table
+from evenfill._base.names import printable, shown
 from evenfill._base.types import Floats, Ints
 from evenfill._screening import contrast, foldover, forward
 from evenfill._screening.result import Sensitivity
@@ -75,7 +76,7 @@ def sensitivity(
     _args.choice("method", method, ("forward", "contrast"))
     alpha = _args.real("alpha", alpha, low=0, high=1, positive=method == "forward")
     runs, labels = _runs(design, names)
-    y, reordered = aligned("design", design, y)
+    y, reordered = frames.response("design", design, y)
     values = _response(y, len(runs))
     coded = foldover.code(runs, labels)
     varied = np.flatnonzero(coded.any(axis=0))
@@ -107,7 +108,7 @@ def sensitivity(
     if len(failed):
         notes += (_left_out(len(failed), coded, kept, varied_labels),)
     if reordered:
-        notes += ("y was matched to the runs by its index, which is in another order.",)
+        notes += (frames.MOVED,)
     d = len(labels)
     linear, quadratic, interaction = np.zeros(d), np.zeros(d), np.zeros((d, d))
     linear[varied], quadratic[varied], interaction[np.ix_(varied, varied)] = shares
@@ -121,12 +122,11 @@ def sensitivity(
 
 
 def _runs(design: Any, names: Iterable[str] | None) -> tuple[Floats, tuple[str, ...]]:
-    if isinstance(design, Mapping):
-        design = {key: _numbered(key, column) for key, column in design.items()}
-    elif hasattr(design, "iloc") and design.ndim == 2:
-        names = own_names(design) if names is None else names
-        design = np.array([_numbered(*item) for item in design.items()]).T
-    runs, labels = table("design", design, names)
+    columns = None if isinstance(design, frames.Table) else frames.named_columns("design", design)
+    if columns is not None:
+        design = {key: _numbered(key, column) for key, column in columns.items()}
+    runs = frames.points("design", design)
+    labels = shown(frames.labels_of("design", design), names, runs.shape[1])
     n, d = runs.shape
     if n > MAX_RUNS or d > MAX_FACTORS:
         raise ValueError(
@@ -143,14 +143,9 @@ def _no_screening(problem: str) -> InputError:
     return InputError(message, argument="design", problem=problem)
 
 
-def _numbered(name: object, column: Any) -> Any:
+def _numbered(name: object, cells: Any) -> Any:
     """A column of two labels as 0 and 1; any other as it is."""
-    cells = np.asarray(column)
-    if (
-        cells.ndim != 1
-        or cells.dtype.kind not in "OU"
-        or not all(isinstance(c, str) for c in cells)
-    ):
+    if cells.dtype.kind not in "OU" or not all(isinstance(c, str) for c in cells):
         return cells
     if cells.dtype.kind == "O":
         with contextlib.suppress(ValueError):
@@ -164,8 +159,7 @@ def _numbered(name: object, column: Any) -> Any:
     return numbers
 
 
-def _response(y: Any, n: int) -> Floats:
-    values = _args.floats("y", y, nan=True)
+def _response(values: Floats, n: int) -> Floats:
     if values.shape not in ((n,), (n, 1)):
         raise ValueError(
             f"y has shape {values.shape}, but design has {n} runs; give one number per run, "

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.types import Floats, Ints, Placement
 from evenfill._placement import check_placement, strata
 from evenfill._search.gaps import gap_points
@@ -66,7 +67,7 @@ def optimize(
     True
     """
     options = Search(**search)
-    start = _args.points("points", points, unit=True)
+    start = frames.points("points", points, unit=True)
     fixed = _args.count("fixed", fixed)
     if fixed > len(start):
         raise ValueError(
@@ -136,7 +137,7 @@ def augment(
     (True, True)
     """
     options = Search(**search)
-    old = _args.points("points", points, unit=True)
+    old = frames.points("points", points, unit=True)
     n = _args.count("n", n, high=MAX_POINTS)
     total = _args.count("len(points) + n", len(old) + n, high=MAX_POINTS)
     _, d = options.shape(total, old.shape[1])

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.blocks import blocks
-from evenfill._base.frames import in_order, text_labels
 from evenfill._base.types import Floats
 from evenfill._factors.factor import between
 
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
-def unit_points(points: Any) -> Floats:
+def unit_points(points: Any, names: Sequence[Any] | None = None) -> Floats:
     """Checked points of the unit cube. Those outside it are most likely a classical design's."""
-    array = _args.points("points", points)
+    array = frames.points("points", points, names)
     if array.size and (array.min() < 0 or array.max() > 1):
         row, column = np.argwhere((array < 0) | (array > 1))[0]
         raise ValueError(
@@ -29,17 +29,21 @@ def unit_points(points: Any) -> Floats:
     return array
 
 
+def bound_names(low: Any, high: Any) -> list[Any] | None:
+    """The labels of `low`, or else of `high`."""
+    labelled = frames.entries("low", low) or frames.entries("high", high)
+    return list(labelled) if labelled else None
+
+
 def box(low: Any, high: Any, d: int, names: Sequence[Any] | None = None) -> tuple[Floats, Floats]:
     """Checked bounds, each one number or one per column, as two arrays of length `d`.
 
     Labelled ones follow the columns' `names`, or else the order of `low`.
     """
-    labels = text_labels(low) or text_labels(high)
-    if names is None or set(names).isdisjoint(labels or ()):
-        names = labels
+    names = names or bound_names(low, high)
     ends = []
     for name, given in (("low", low), ("high", high)):
-        end = _args.floats(name, in_order(name, given, names))
+        end = _args.floats(name, frames.in_order(name, given, names or ()))
         if end.shape not in ((), (d,)):
             raise ValueError(
                 f"{name} must be one number or {d}, one per column, not shape {end.shape}"
@@ -75,8 +79,8 @@ def scale(points: ArrayLike, low: ArrayLike, high: ArrayLike) -> Floats:
     array([[10. ,  0. ],
            [20. , -0.5]])
     """
-    unit = unit_points(in_order("points", points, None))
-    first, last = box(low, high, unit.shape[1], text_labels(points))
+    unit = unit_points(points)
+    first, last = box(low, high, unit.shape[1], frames.labels_of("points", points))
     scaled = np.empty(unit.shape)
     for rows in blocks(len(unit), unit.shape[1], 2**16):
         np.clip(between(first, last, unit[rows]), first, last, out=scaled[rows])

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.frames import in_order
+from evenfill._base import frames
 from evenfill._base.pickles import Stored
 from evenfill._base.types import Floats, Seed
 from evenfill._factors import coding
@@ -34,7 +34,7 @@ class Space(Stored):
     factors : mapping or array_like
         From each name to a distribution: one of evenfill's, ``(low, high)`` for a uniform one, a
         number for a constant, or anything with ``ppf`` or ``icdf``. A (d, 2) array of bounds gives
-        uniform factors named ``x0``, ``x1`` and so on; a data frame may have a column per factor.
+        uniform factors named ``x0``, ``x1`` and so on; a data frame of bounds names its own.
     correlation : mapping or array_like, optional
         Spearman correlations, as ``{(name, name): r}`` or a (d, d) matrix. A pair left out is 0.
     constraints : list, optional
@@ -100,7 +100,7 @@ class Space(Stored):
         A category comes as its index, and an inactive factor as NaN. Named columns are matched by
         name. Correlations and constraints play no part: `design` and `sample` apply those.
         """
-        unit = unit_points(in_order("points", points, self.names))
+        unit = unit_points(points, self.names)
         check_width("points", unit.shape, len(self))
         for (name, factor), u in zip(
             self._spec.factors.items(), unit.T if len(unit) else (), strict=False
@@ -131,7 +131,7 @@ class Space(Stored):
         A discrete factor takes its nearest value. Two categories are -1 and +1, and more are
         refused. Named columns are matched by name.
         """
-        array = _args.points("coded", in_order("coded", coded, self.names))
+        array = frames.points("coded", coded, self.names)
         check_width("coded", array.shape, len(self))
         return self._spec.blank(self._spec.by_column(array, coding.decode))
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.types import Floats, Ints
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
@@ -25,15 +26,10 @@ def spearman_matrix(name: str, given: Any, names: Sequence[Any]) -> Floats:
     d = len(names)
     if d > MAX_CORRELATED:
         raise ValueError(f"{name} is for {d:,} factors; use at most {MAX_CORRELATED:,}")
-    if isinstance(given, Mapping):
+    if isinstance(given, Mapping) and not any(map(np.iterable, given.values())):
         matrix = _from_pairs(name, given, names)
     else:
-        if hasattr(given, "loc") and set(getattr(given, "columns", ())) >= set(names):
-            labelled = set(given.index) >= set(names)
-            given = given.loc[list(names) if labelled else slice(None), list(names)]
-            if not labelled and len(given) == d:
-                raise ValueError(f"{name} must name its rows as it names its columns")
-        matrix = _args.floats(name, given).copy()
+        matrix = _from_table(name, given, names)
         if matrix.ndim == 0 and d == 2:
             matrix = np.array([[1, matrix], [matrix, 1]])
     if matrix.shape != (d, d):
@@ -52,6 +48,21 @@ def spearman_matrix(name: str, given: Any, names: Sequence[Any]) -> Floats:
     target: Floats = np.where(np.abs(matrix) >= 1 - _SLACK, np.sign(matrix), matrix)
     _check_possible(name, target, names)
     return target
+
+
+def _from_table(name: str, given: Any, names: Sequence[Any]) -> Floats:
+    """If only the rows or the columns have labels, the others are in the same order."""
+    numbered = not any(isinstance(label, str) for label in names)
+    matrix, rows, columns = frames.labelled_rows(name, given, numbered=numbered)
+    if list(names) == list(range(len(names))) and not set(rows or columns or ()) <= set(names):
+        # Points with no labels of their own take the order of the matrix.
+        names = columns or rows or names
+    sides = [rows or columns or [], columns or rows or []]
+    if not sides[0] or matrix.shape != tuple(map(len, sides)):
+        return matrix
+    places = [{label: k for k, label in enumerate(side)} for side in sides]
+    i, j = ([at[k] for k in frames.matched(name, at, names).values()] for at in places)
+    return matrix[np.ix_(i, j)]
 
 
 def _from_pairs(name: str, pairs: Mapping[Any, Any], names: Sequence[Any]) -> Floats:

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.cells import is_empty
-from evenfill._base.errors import InputError
-from evenfill._base.frames import named_columns
+from evenfill._base.errors import InputError, PlacedError
+from evenfill._base.frames import Frame, is_empty, matched, named_columns
 from evenfill._base.types import Floats
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.discrete import Categorical
@@ -38,30 +37,26 @@ def read_runs(name: str, runs: Any, factors: Mapping[str, Factor]) -> Floats:
                 return _args.floats(name, array).copy()
             empty = (array != array) & [label in optional for label in factors]
             return np.where(empty, np.nan, _args.floats(name, np.where(empty, 0, array)))
-        columns = dict(zip(factors, array.astype(object).T, strict=True))
-    missing = [label for label in factors if label not in columns]
-    if set(missing) - optional:
-        missing = [label for label in missing if label not in optional]
-        raise ValueError(
-            f"{name} has no column for {_args.show(missing)}, only {_args.show(list(columns))}; "
-            "name the columns as the factors, or pass an array in their order"
-        )
-    read: dict[str, Floats] = {}
-    n = None
-    for label, factor in factors.items():
-        if label not in columns:
-            continue
-        column, where = columns[label], f"{name}[{label!r}]"
-        numbers = factor.numbers(where, column) if _is_list(column) else None
-        if numbers is None or numbers.ndim != 1:
-            raise ValueError(
-                f"{where} must be a list with a value per run, not {_args.show(column)}; "
-                "for one run, write [run]"
-            )
-        if n is not None and len(numbers) != n:
-            raise ValueError(f"{where} has {len(numbers)} values; give {n}, one per run")
-        read[label], n = numbers, len(numbers)
-    return np.column_stack([read.get(label, np.full(n or 0, np.nan)) for label in factors])
+        columns = named_columns(name, dict(zip(factors, array.astype(object).T, strict=True)))
+        assert columns is not None
+    read = {
+        key: _numbers(name, key, factors[key], columns, label)
+        for key, label in matched(name, columns, factors, optional).items()
+    }
+    absent = np.full(len(next(iter(read.values()))), np.nan)
+    return np.column_stack([read.get(key, absent) for key in factors])
+
+
+def _numbers(name: str, key: str, factor: Factor, columns: Frame, label: Any) -> Floats:
+    column = columns[label] if factor.ordered else columns.cells(label)
+    try:
+        numbers = factor.numbers(f"{name}[{key!r}]", column)
+    except PlacedError as error:
+        error.argument, error.column = name, key
+        raise
+    if numbers.ndim != 1:
+        raise ValueError(f"{name}[{key!r}] must have one value per run, not {_args.show(column)}")
+    return numbers
 
 
 def _optional(factors: Mapping[str, Factor]) -> set[str]:
@@ -70,20 +65,22 @@ def _optional(factors: Mapping[str, Factor]) -> set[str]:
 
 def with_labels_of(name: str, runs: Any, factors: Mapping[str, Factor]) -> dict[str, Factor]:
     """The factors, able to read and show the categories that only `runs` has."""
-    columns, widened = named_columns(name, runs, _optional(factors)) or {}, dict(factors)
-    for label, factor in factors.items():
-        inner = factor.factor if isinstance(factor, Conditional) else factor
-        if isinstance(inner, Categorical) and label in columns and _is_list(columns[label]):
-            cells = [c for c in columns[label] if isinstance(c, Hashable) and not is_empty(c)]
-            # With no label in common, the column holds something else, such as indices.
-            if set(cells).isdisjoint(inner.values) and not all(isinstance(c, str) for c in cells):
-                continue
-            if isinstance(factor, Conditional):
-                assert isinstance(factor.shown, Categorical)
-                shown = factor.shown.with_labels(cells)
-                widened[label] = Conditional(shown, when=factor.when, otherwise=factor.otherwise)
-            else:
-                widened[label] = inner.with_labels(cells)
+    columns, widened = named_columns(name, runs, _optional(factors)), dict(factors)
+    if columns is None:
+        return widened
+    for key, label in matched(name, columns, factors, _optional(factors)).items():
+        factor = factors[key]
+        known = factor.shown if isinstance(factor, Conditional) else factor
+        if not isinstance(known, Categorical):
+            continue
+        cells = [c for c in columns.cells(label) if isinstance(c, Hashable) and not is_empty(c)]
+        cells = known.unguarded(cells)
+        # With no label in common, the column holds something else, such as indices.
+        if set(cells).isdisjoint(known.values) and not all(isinstance(c, str) for c in cells):
+            continue
+        widened[key] = known.with_labels(cells)
+        if isinstance(factor, Conditional):
+            widened[key] = Conditional(widened[key], when=factor.when, otherwise=factor.otherwise)
     return widened
 
 
@@ -96,11 +93,6 @@ def holds_numbers(array: NDArray[Any]) -> bool:
     """Whether every cell is a number, so that a category is its index."""
     kinds = int | float | np.number
     return array.dtype.kind in "biuf" or all(isinstance(cell, kinds) for cell in array.flat)
-
-
-def _is_list(column: Any) -> bool:
-    sized = hasattr(column, "__len__") and not isinstance(column, str)
-    return sized and getattr(column, "ndim", 1) == 1
 
 
 def check_width(name: str, shape: tuple[int, ...], d: int) -> None:

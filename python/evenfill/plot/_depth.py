@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base import names as _named
 from evenfill._base.types import Floats, Seed
 from evenfill._depth.contours import check_probabilities, contours
@@ -69,8 +70,8 @@ def depth(
         raise ValueError(
             f"start has {len(before)} rows, but points has {len(after)}; give a row for each"
         )
-    own = source.names or _named.own_names(points)
-    labels = _named.labels(own if names is None else names, source.d)
+    own = source.names or frames.labels_of("points", points)
+    labels = _named.shown(own, names, source.d)
     shares = np.unique(check_probabilities(probabilities))
     estimator = DepthEstimator(source, _args.generator(rng), workers)
     if source.d != 2:

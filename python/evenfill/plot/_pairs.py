@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base import names as _named
 from evenfill._base.cells import as_codes, read_columns
-from evenfill._base.frames import named_columns
 from evenfill._base.types import Floats
 from evenfill._runs import Design
 from evenfill._space import spec_of
@@ -51,7 +51,7 @@ def pairs(
     if hasattr(points, "stop_reason"):
         points = points.points
     values, own, categories = _read(points)
-    labels = _named.labels(own if names is None else names, values.shape[1])
+    labels = _named.shown(own, names, values.shape[1])
     chosen = _choose(factors, labels)
     n, count = len(values), len(chosen)
     unit = own is None and n > 0 and values.min() >= 0 and values.max() <= 1
@@ -110,8 +110,8 @@ def _choose(factors: Iterable[int | str] | None, labels: tuple[str, ...]) -> lis
 
 def _read(points: Any) -> tuple[Floats, list[Any] | None, dict[int, dict[float, str]]]:
     """The runs as numbers, their names if they have any, and the labels of the categories."""
-    own = _named.own_names(points)
-    if named_columns("points", points) is None or (own and len(set(own)) < len(own)):
+    own = frames.labels_of("points", points)
+    if own is None:
         return _args.points("points", points), own, {}
     columns, values, categories = read_columns("points", points), [], {}
     indices = points.to_numpy() if isinstance(points, Design) else None
