@@ -180,3 +180,69 @@ def test_an_integer_is_the_quantile_of_its_own_probability(low, count):
 def test_refuses_with_the_reason(make, error, message):
     with pytest.raises(error, match=message):
         make()
+
+
+@pytest.mark.parametrize(("mean", "sd"), [(1000, 50), (2, 30), (1e35, 1e34), (1, 1e-4)])
+def test_a_lognormal_has_the_mean_and_deviation_that_it_is_given(mean, sd):
+    factor = ef.LogNormal(mean=mean, sd=sd)
+    meant = stats.lognorm(factor.sigma, scale=math.exp(factor.mu))
+    assert_allclose([meant.mean(), meant.std()], [mean, sd], rtol=1e-7)
+    assert ef.LogNormal(mean=mean, sd=sd, high=mean).ppf(1) == mean
+
+
+@pytest.mark.parametrize("given", [{}, {"mu": 1, "sd": 1}, {"mu": 0, "sigma": 1, "mean": 1}])
+def test_a_lognormal_takes_one_whole_pair(given):
+    with pytest.raises(TypeError, match="give one pair"):
+        ef.LogNormal(**given)
+
+
+class Steps:
+    def __init__(self, count):
+        self.ppf = lambda u: np.ceil(u * count)
+
+
+@pytest.mark.parametrize("count", [2, 10_000, 10**6])
+def test_a_discrete_distribution_is_known_however_many_its_levels(count):
+    for each in (stats.randint(0, count), Steps(count)):
+        space = ef.Space({"k": each})
+        assert space.from_coded([[0]]) % 1 == 0
+        assert space.feasible([[1], [1.5]]).tolist() == [True, False]
+
+
+def test_a_narrow_density_far_from_zero_is_not_taken_for_steps():
+    space = ef.Space({"x": stats.norm(1e12, 1)})
+    assert space.to_unit([[1e12]]) == 0.5
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="SciPy 1.16 brought it")
+def test_scipys_new_classes_say_whether_they_are_discrete():
+    space = ef.Space({"k": stats.Binomial(n=10, p=0.5), "x": stats.Normal()})
+    assert space.feasible([[4, 0.5], [4.5, 0.5]]).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("size", [2, 5])
+def test_several_distributions_in_one_are_refused(size):
+    with pytest.raises(ValueError, match=f"'x': it holds {size} distributions"):
+        ef.Space({"x": stats.norm(np.arange(size))})
+
+
+@pytest.mark.parametrize(
+    ("factor", "expected"),
+    [
+        (ef.Normal(100, 15, low=0), stats.norm(100, 15).ppf([0.025, 0.5, 0.975])),
+        (ef.Normal(100, 15, low=55, high=145), [55, 100, 145]),
+        (ef.LogNormal(0, 1, low=1e-9, high=1e9), stats.lognorm(1).ppf([0.025, 0.5, 0.975])),
+        (stats.truncnorm(-9, 9), stats.norm.ppf([0.025, 0.5, 0.975])),
+        (stats.beta(2, 2), [0, 0.5, 1]),
+        (stats.bernoulli(0.01), [0, 0, 1]),
+        (stats.binom(100, 0.05), [0, 2, 5, 7, 10]),
+    ],
+)
+def test_a_bound_far_out_in_a_tail_is_coded_as_an_open_end(factor, expected):
+    coded = np.linspace(-1, 1, len(expected))[:, None]
+    assert_allclose(ef.Space({"x": factor}).from_coded(coded)[:, 0], expected, atol=1e-6)
+
+
+def test_a_level_far_out_in_a_tail_is_found():
+    space = ef.Space({"k": stats.binom(100, 0.05)})
+    assert space.from_coded([[9.04], [14], [30]])[:, 0].tolist() == [50, 75, 100]

@@ -63,10 +63,8 @@ def test_a_table_of_bounds_that_could_be_either_way_round_is_refused():
 
 
 def test_a_mean_given_for_the_mean_of_the_logarithm_is_corrected():
-    with pytest.raises(ValueError, match=r"mu=6\.90651 and sigma=0\.0499688"):
+    with pytest.raises(ValueError, match="use mean=1000 and sd=50"):
         ef.LogNormal(1000, 50)
-    meant = stats.lognorm(0.0499688, scale=np.exp(6.90651))
-    assert_allclose([meant.mean(), meant.std()], [1000, 50], rtol=1e-5)
     with pytest.warns(UserWarning, match="belong to the logarithm"):
         ef.LogNormal(100, 15)
 

@@ -32,6 +32,7 @@ _RELEASED = {
         *("bounded", "constraints", "correlation", "discrete", "foreign", "linear", "mixtures"),
         *("planning", "reorder", "runs", "scaling", "space", "truncated"),
     ),
+    "evenfill._design": ("runs",),
     "evenfill._model": ("axes", "data", "domain", "kernel", "process", "warp"),
 }
 """The private modules that formats 1 and 2 name, by package."""
@@ -56,6 +57,9 @@ class Stored:
         return {each.name: old[each.name] for each in fields if each.name in old}
 
     def __getstate__(self) -> dict[str, Any]:
+        if "._" in type(self).__module__:
+            # The package publishes its classes on first use, which an adapter may have gone round.
+            dir(sys.modules["evenfill"])
         return {"format": FORMAT, **self._state()}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:

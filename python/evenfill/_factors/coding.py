@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from evenfill._base.types import Floats
-from evenfill._factors.factor import LARGEST, Factor, between, share
+from evenfill._factors.factor import CENTRAL, LARGEST, Factor, between, share
 
 
 def _has_two_labels(factor: Factor) -> bool:
@@ -20,7 +20,7 @@ def _ends(name: str, factor: Factor) -> Floats:
             "leave it out with subspace(), or use design()"
         )
     bounds = np.array(factor.coded_bounds)
-    return np.where(np.isfinite(bounds), bounds, factor.from_unit(np.array([0.025, 0.975])))
+    return np.where(np.isfinite(bounds), bounds, factor.from_unit(np.array(CENTRAL)))
 
 
 def decode(name: str, factor: Factor, coded: Floats) -> Floats:

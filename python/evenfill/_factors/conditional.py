@@ -118,6 +118,13 @@ class Conditional(Factor):
     def grid(self) -> Grid | None:
         return self.factor.grid
 
+    @property
+    def has_gaps(self) -> bool:
+        return self.factor.has_gaps
+
+    def levels(self) -> tuple[Floats, Floats] | None:
+        return self.factor.levels()
+
     def _ppf(self, u: Floats) -> Floats:
         return self.factor._ppf(u)
 

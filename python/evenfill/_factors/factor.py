@@ -26,6 +26,9 @@ LARGEST = 1.7976931348623157e308
 INSIDE = (2.2250738585072014e-308, 1 - 2**-53)
 """The probabilities that stand in for 0 and 1 at an open end."""
 
+CENTRAL = (0.025, 0.975)
+"""The probabilities at which an open end is coded."""
+
 ROUNDING = 1e-7
 """The relative error that a value may have gathered on its way through a file or float32."""
 
@@ -113,6 +116,17 @@ class Factor(Stored, ABC):
     def coded_bounds(self) -> tuple[float, float]:
         """The ends that a classical design may run at; infinite where there is none."""
         return self.support
+
+    def _within_reach(self, low: float, high: float) -> tuple[float, float]:
+        """These bounds, with an infinite one in place of one that lies far out in a tail.
+
+        Far is beyond the central 95% by over half its width: 3.9 deviations of a normal.
+        """
+        x = np.array([low, *self.from_unit(np.array(CENTRAL)), high])
+        with np.errstate(all="ignore"):
+            before, width, after = np.diff(np.log(x) if self.logarithmic else x / 2).tolist()
+        reach = width / 2 or math.inf
+        return -math.inf if before > reach else low, math.inf if after > reach else high
 
     def from_unit(self, u: Floats) -> Floats:
         low, high = self.support

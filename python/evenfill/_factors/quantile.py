@@ -19,6 +19,7 @@ from evenfill._factors.factor import INSIDE, MAX_LEVELS, Factor
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+_PROBES, _ENDS = np.array([0.0371, 0.2113, 0.4871, 0.7887, 0.9629]), np.array([0.0, 1.0])
 _RARE = 1e-9
 """Levels that are less likely than this are not listed."""
 
@@ -28,26 +29,41 @@ class QuantileFactor(Factor):
 
     def __init__(self, source: Any) -> None:
         self.source = source
-        probes = np.array([0.0371, 0.2113, 0.4871, 0.7887, 0.9629])
         try:
-            x, beside = self._quantiles(probes), self._quantiles(probes + 1e-7)
+            shape = self._quantiles(np.array([0.5])).shape
+            x = self._quantiles(_PROBES) if shape == (1,) else np.empty(0)
         except (TypeError, ValueError) as error:
             raise TypeError(
                 f"its quantile function failed on an array of probabilities ({error}); give a "
                 "distribution of one variable with its parameters, such as scipy.stats.gamma(2)"
             ) from error
-        if x.shape != probes.shape or not np.isfinite(x).all() or (x[1:] < x[:-1]).any():
+        if math.prod(shape) > 1:
+            raise ValueError(
+                f"it holds {math.prod(shape):,} distributions, as its parameters are arrays; "
+                "give each factor a distribution of its own"
+            )
+        if x.shape != _PROBES.shape or not np.isfinite(x).all() or (x[1:] < x[:-1]).any():
             raise ValueError(
                 f"its quantiles are {_args.show(x)}, not finite numbers that rise; "
                 "check its parameters"
             )
-        vars(self)["has_cells"] = bool((x == beside).all())
+        self._stepped = self._is_discrete(x)
         try:
-            ends = source.support() if hasattr(source, "support") else None
-            low, high = map(float, self._quantiles(np.array([0.0, 1.0])) if ends is None else ends)
+            ends = source.support() if hasattr(source, "support") else self._quantiles(_ENDS)
+            low, high = map(float, np.ravel(ends))
         except (TypeError, ValueError, ArithmeticError):
             low = high = math.nan
         self._ends = (low if low <= x[0] else -math.inf, high if high >= x[-1] else math.inf)
+
+    def _is_discrete(self, x: Floats) -> bool:
+        """A mass function or a density says so. With neither, flat quantiles do."""
+        mass, density = hasattr(self.source, "pmf"), hasattr(self.source, "pdf")
+        if mass and density:
+            return bool(np.any(self.source.pmf(x) > 0))
+        if mass or density:
+            return mass
+        below, above = (self._quantiles(_PROBES + step) for step in (-1e-8, 1e-8))
+        return bool(((x == below) | (x == above)).all())
 
     def _state(self) -> dict[str, Any]:
         return {"source": self.source}
@@ -70,7 +86,7 @@ class QuantileFactor(Factor):
     def _quantiles(self, u: Floats) -> Floats:
         function = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
         with np.errstate(all="ignore"):
-            return np.array(function(u), dtype=np.float64)
+            return np.array(function(u.copy()), dtype=np.float64)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -80,11 +96,11 @@ class QuantileFactor(Factor):
     def coded_bounds(self) -> tuple[float, float]:
         # The 0 at which a gamma distribution starts is no value to run at.
         closed = all(map(math.isfinite, self._ends))
-        return self._ends if closed else (-math.inf, math.inf)
+        return self._within_reach(*self._ends) if closed else (-math.inf, math.inf)
 
     @property
     def stepped(self) -> bool:
-        return bool(vars(self)["has_cells"])
+        return self._stepped
 
     def _ppf(self, u: Floats) -> Floats:
         x = self._quantiles(u)
@@ -131,9 +147,17 @@ class QuantileFactor(Factor):
     def nearest(self, x: Floats) -> Floats:
         if not self.stepped:
             return x
-        edge = self._invert(x, inclusive=True)
-        under, over = self.from_unit(edge), self.from_unit(np.minimum(edge + 2**-52, 1))
-        return np.where(np.abs(x - under) <= np.abs(over - x), under, over)
+        nearest = np.full(x.shape, math.inf)
+        if self._on_integers:
+            # Far in a tail a value's cell is too narrow for bisection to find.
+            whole = np.ceil(x - 0.5) + 0.0
+            nearest = np.where(np.asarray(self.source.pmf(whole)) > 0, whole, nearest)
+        if (rest := nearest != x).any():
+            edge = self._invert(x[rest], inclusive=True)
+            under, over = self.from_unit(edge), self.from_unit(np.minimum(edge + 2**-52, 1))
+            options = np.array([under, nearest[rest], over])
+            nearest[rest] = np.choose(np.abs(options - x[rest]).argmin(axis=0), options)
+        return nearest
 
     def levels(self) -> tuple[Floats, Floats] | None:
         if self.constant or not (self.stepped and self._on_integers):
@@ -148,7 +172,6 @@ class QuantileFactor(Factor):
         return (self._cdf(x) - chances / 2)[chances > _RARE], chances[chances > _RARE]
 
     def takes(self, x: Floats) -> NDArray[np.bool_]:
-        # Far in a tail a value's cell is too narrow for bisection to find.
         if self.stepped and hasattr(self.source, "pmf"):
             return super().takes(x) | (np.asarray(self.source.pmf(x)) > 0)
         return super().takes(x)

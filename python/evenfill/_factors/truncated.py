@@ -10,6 +10,7 @@ import math
 import numbers
 import warnings
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -92,18 +93,17 @@ class _Truncated(Factor):
     @property
     def coded_bounds(self) -> tuple[float, float]:
         low, high = self.support
-        return -math.inf if low == self._floor else low, high
+        return self._within_reach(-math.inf if low == self._floor else low, high)
 
-    def _check_range(self) -> None:
-        """Warn if no float64 holds some ordinary values, and refuse if that goes for most."""
+    def _restore(self, state: dict[str, Any]) -> None:
+        # They were checked, and warned of, when it was made.
+        self._set(**state)
 
     def _truncate(self) -> None:
         low, high = truncation(self.low, self.high)
         self._set(low=low, high=high)
         if high is not None and high <= self._floor:
             raise ValueError(f"high must be above {self._floor:g}, not {high!r}")
-        if not self.constant:
-            self._check_range()
         if (low is None and high is None) or self.constant:
             return
         middle = self.from_unit(np.array([0.5]))
@@ -162,7 +162,7 @@ class Normal(_Gaussian):
         return _normal_cdf((x - self.mu) / self.sigma, *self._ends)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class LogNormal(_Gaussian):
     """A factor whose natural logarithm is normal.
 
@@ -170,6 +170,8 @@ class LogNormal(_Gaussian):
     ----------
     mu, sigma : float
         The mean and the standard deviation of the logarithm, before truncation.
+    mean, sd : float
+        In their place, those of the factor itself, before truncation.
     low, high : float, optional
         Truncate to this interval, in the factor's own units.
 
@@ -178,7 +180,38 @@ class LogNormal(_Gaussian):
     >>> import evenfill as ef
     >>> float(ef.LogNormal(0, 0.5).ppf(0.5))
     1.0
+    >>> round(float(ef.LogNormal(mean=5, sd=12).ppf(0.5)), 3)
+    1.923
     """
+
+    def __init__(
+        self,
+        mu: float | None = None,
+        sigma: float | None = None,
+        *,
+        mean: float | None = None,
+        sd: float | None = None,
+        low: float | None = None,
+        high: float | None = None,
+    ) -> None:
+        given = [value is not None for value in (mu, sigma, mean, sd)]
+        if given == [False, False, True, True]:
+            mean, sd = _args.real("mean", mean, positive=True), _args.real("sd", sd, positive=True)
+            # Var = (exp(sigma²) - 1) mean², and mean = exp(mu + sigma² / 2).
+            ratio = sd / mean
+            variance = math.log1p(ratio**2) if ratio < 1 else 2 * math.log(math.hypot(1, ratio))
+            mu, sigma = math.log(mean) - variance / 2, math.sqrt(variance)
+            if not 0 < sigma < math.inf:
+                raise ValueError(f"sd is {sd:g}, too far from mean, {mean:g}, to compute with")
+        elif given != [True, True, False, False]:
+            raise TypeError(
+                "LogNormal takes mu and sigma of the logarithm, or mean= and sd= of the factor "
+                "itself; give one pair"
+            )
+        self._set(mu=mu, sigma=sigma, low=low, high=high)
+        self.__post_init__()
+        if mean is None and not self.constant:
+            self._doubt_the_logarithm()
 
     @property
     def _floor(self) -> float:
@@ -188,7 +221,7 @@ class LogNormal(_Gaussian):
     def logarithmic(self) -> bool:
         return True
 
-    def _check_range(self) -> None:
+    def _doubt_the_logarithm(self) -> None:
         top = self.mu + (0 if self.high is not None else _FAR * self.sigma)
         if top < _LARGEST_LOG and self.mu > -_LARGEST_LOG:
             if self.mu < _SUSPECT_LOG:
@@ -200,15 +233,10 @@ class LogNormal(_Gaussian):
             f"LogNormal({self.mu:g}, {self.sigma:g}) {says}: mu and sigma belong to the logarithm"
         )
         if self.mu > 0:
-            # Var = (exp(sigma²) - 1) mean², and mean = exp(mu + sigma² / 2).
-            variance = 2 * math.log(math.hypot(1, self.sigma / self.mu))
-            message += (
-                f"; for a mean of {self.mu:g} and a deviation of {self.sigma:g}, use "
-                f"mu={math.log(self.mu) - variance / 2:.6g} and sigma={math.sqrt(variance):.6g}"
-            )
+            message += f"; for the factor's own, use mean={self.mu:g} and sd={self.sigma:g}"
         if abs(self.mu) > _LARGEST_LOG:
             raise ValueError(message)
-        warnings.warn(message, stacklevel=5)
+        warnings.warn(message, stacklevel=3)
 
     @property
     def _ends(self) -> list[float]:
@@ -251,19 +279,17 @@ class Weibull(_Truncated):
             scale=_args.real("scale", self.scale, positive=True),
         )
         self._truncate()
-
-    @property
-    def _floor(self) -> float:
-        return 0.0
-
-    def _check_range(self) -> None:
         # One value in a million has a hazard above 14.
         if self.high is None and math.log(self.scale) + math.log(14) / self.shape > _LARGEST_LOG:
             warnings.warn(
                 f"Weibull({self.shape:g}, {self.scale:g}) has values that no float64 holds; "
                 "the shape comes first, then the scale",
-                stacklevel=5,
+                stacklevel=3,
             )
+
+    @property
+    def _floor(self) -> float:
+        return 0.0
 
     def _hazard(self, x: Floats) -> Floats:
         """Minus the logarithm of the probability above `x`."""

@@ -126,10 +126,10 @@ class Space(Stored):
     def from_coded(self, coded: ArrayLike) -> Floats:
         """Map a classical design, coded around 0, to the factors' units.
 
-        -1 and +1 are a factor's bounds, or its 2.5% and 97.5% quantiles where it has none. The map
-        is linear, for `LogUniform` and `LogNormal` in the logarithm, and goes on past -1 and +1.
-        A discrete factor takes its nearest value. Two categories are -1 and +1, and more are
-        refused. Named columns are matched by name.
+        -1 and +1 are a factor's bounds, or its 2.5% and 97.5% quantiles where it has none, or one
+        far out in a tail. The map is linear, for `LogUniform` and `LogNormal` in the logarithm, and
+        goes on past -1 and +1. A discrete factor takes its nearest value. Two categories are -1
+        and +1, and more are refused. Named columns are matched by name.
         """
         array = frames.points("coded", coded, self.names)
         check_width("coded", array.shape, len(self))
