@@ -123,6 +123,7 @@ def test_a_list_may_be_written_as_in_a_program(evenfill, cell, factor):
         ("name,type,mean,rate\na,exponential,1,5\n", "has mean and also 'rate'"),
         ("name,type,shape,scale,loc\na,weibull,1,2,3\n", "which has no 'loc'"),
         ("x1 NaN 1\nx2 0 1\nx3 0 1\n", "row 1: 'x1' is uniform, which needs low"),
+        ("a,0,3,G,unif\nb,1,2,G,norm\nTotal,1,5\n", "looks like a sum"),
         ("x1,0,1\nx2,0,5,1\n", "row 2: without a header"),
         ("name,levels\na,3\n", "row 2: 'levels' is '3'; list the levels"),
         ('name,values\na,"(0, 10)"\n', "write 0|10 for two values"),

@@ -135,6 +135,7 @@ def test_what_is_no_finite_number_is_refused_by_row_and_column(cell):
         ('a,b\n1,"\n2,x\n3,"\n', "row 2: a quote"),
         (b"PK\x03\x04rest", "workbook"),
         (bytes(range(256)), "not text"),
+        ("a,b\n" + "1,2\n" * 99 + "\0", "not text"),
         ("Prüfung,b\n1,2\n".encode("cp850"), "name its --encoding"),
         ("a,b\n".encode("utf-16")[:-1], "not text"),
     ],
@@ -161,6 +162,11 @@ def test_names_match_exactly_first_and_never_by_chance():
         ("масса,длина", "utf-8"),
         ("质量,长度", "utf-16-be"),
         ("™,€", "cp1252"),
+        *(
+            (f"{start},größe", way)
+            for start in ("BMI", "MZ", "PAR1")
+            for way in ("utf-8", "cp1252")
+        ),
         ("σ,ε", "utf-8"),  # noqa: RUF001
     ],
 )

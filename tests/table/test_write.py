@@ -143,3 +143,17 @@ def test_a_design_too_large_to_read_is_replaced_unless_it_has_responses(tmp_path
     path.write_text("a\n0.25,7.5\n")
     with pytest.raises(ValueError, match="force=True"):
         runs.to_csv(path)
+
+
+def test_guarded_names_and_labels_come_back_through_pandas(tmp_path):
+    import pandas as pd
+
+    space = ef.Space({"-dP": (0, 1), "flag": ef.Categorical(["-O2", "-", "=x"])})
+    runs = ef.design(space, 9, rng=0, effort=0.1)
+    runs.to_csv(tmp_path / "runs.csv")
+    frame = pd.read_csv(tmp_path / "runs.csv")
+    assert set(frame["flag"]) == {"'-O2", "'-", "'=x"}
+    assert ef.design(space, 0, existing=frame).to_numpy() == pytest.approx(runs.to_numpy())
+    assert ef.fit(frame, runs["-dP"], space=space).predict(frame) == pytest.approx(
+        runs["-dP"], abs=1e-3
+    )

@@ -86,11 +86,14 @@ def _refuse_total(found: FactorTable, factors: Factors) -> None:
     """A factor may well be called "total", but hardly with the sum of the others' bounds."""
     *others, last = factors.rows
     is_total = names.key(last).rstrip(":") in ("total", "totals", "grandtotal", "sum")
-    if len(others) > 1 and is_total and "high" in found.columns:
+    if len(others) < 2 or not is_total:
+        return
+    for columns in ["high"], ["high", "sigma", "scale"]:  # SALib has all three in one column
         highs = {
-            name: found.table.number(row, found.columns["high"], text)
+            name: found.table.number(row, found.columns[column], text)
             for name, row in factors.rows.items()
-            if numerals.is_number(text := found.text(row, "high"))
+            for column in found.columns.keys() & columns
+            if numerals.is_number(text := found.text(row, column))
         }
         if math.isclose(highs.pop(last, math.nan), sum(highs.values()), rel_tol=1e-3):
             raise factors.error(last, "looks like a sum and not a factor; delete or rename it")

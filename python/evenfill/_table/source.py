@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import io
 import os
@@ -110,11 +111,12 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
         no_match_encoding=legacy,
         max_bytes=len(body) or 1,
     )["encoding"]
-    try:
-        text = data.decode(found or "no text")
-    except (LookupError, UnicodeError):
+    text = "\0"
+    with contextlib.suppress(UnicodeError):
+        text = data.decode(found) if found else text
+    if "\0" in text:
         way = "name its --encoding, or save the table as CSV in UTF-8"
-        raise TableError(f"{name}: the file is not text in Unicode or {legacy}; {way}") from None
+        raise TableError(f"{name}: the file is not text in Unicode or {legacy}; {way}")
     codec = "utf-8" if found == "ascii" else codecs.lookup(str(found)).name
     feeds, returns = text.count("\n"), text.count("\r")
     if max(feeds, returns) > limits.MAX_LINES:
