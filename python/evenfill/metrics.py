@@ -15,6 +15,7 @@ import numpy as _np
 from evenfill import _arrays, _core, _placement
 from evenfill._base import args as _args
 from evenfill._base import frames as _frames
+from evenfill._base.pickles import Stored as _Stored
 from evenfill._search import criteria as _criteria
 
 if _TYPE_CHECKING:
@@ -151,7 +152,7 @@ def oa_strength(levels: ArrayLike) -> int:
 
 
 @_dataclasses.dataclass(frozen=True)
-class Report:
+class Report(_Stored):
     """A design's measures at their defaults. It prints as a table."""
 
     n: int

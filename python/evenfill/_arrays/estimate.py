@@ -15,10 +15,11 @@ from evenfill._arrays import neighbors, regression
 from evenfill._arrays.structure import find_structure
 from evenfill._base import args as _args
 from evenfill._base import frames
+from evenfill._base.pickles import Stored
 
 
 @dataclass(frozen=True)
-class MeanEstimate:
+class MeanEstimate(Stored):
     """What `estimate_mean` returns.
 
     Attributes

@@ -73,6 +73,20 @@ class Stored:
         self._restore(self._upgrade(state) if number is None else state)
 
 
+class Hosted(Stored):
+    """An adapter whose host's base class keeps attributes of its own. Ours hold public values."""
+
+    def _state(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    def _restore(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+
+    @classmethod
+    def _upgrade(cls, old: dict[str, Any]) -> dict[str, Any]:
+        return old
+
+
 class Gone:
     """An object of a private class of format 1 or 2: its attributes, or a named tuple's `items`."""
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from evenfill._base.names import printable
+from evenfill._base.pickles import Stored
 from evenfill._base.types import Floats, Ints
 
 _INERT_ROWS = 5
@@ -14,7 +15,7 @@ _INERT_ROWS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity:
+class Sensitivity(Stored):
     """Each factor's share of the variation of a response. It prints as a ranked table.
 
     Attributes
@@ -50,10 +51,6 @@ class Sensitivity:
     alpha: float
     notes: tuple[str, ...]
     failed: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        # Version 0.1.0 had no `failed`.
-        vars(self).update({"failed": np.empty(0, np.int64), **state})
 
     def __repr__(self) -> str:
         order = ranking(self)

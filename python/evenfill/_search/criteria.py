@@ -10,13 +10,14 @@ import numpy as np
 
 from evenfill import _core
 from evenfill._base import args as _args
+from evenfill._base.pickles import Stored
 from evenfill._base.types import Floats
 
 MAX_P = 1000
 MAX_ENTROPY_POINTS = 2000
 
 
-class Criterion:
+class Criterion(Stored):
     """What the criteria share."""
 
     name: ClassVar[str]

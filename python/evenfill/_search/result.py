@@ -1,17 +1,18 @@
 """What a search tells its caller."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evenfill._base.pickles import Stored
 from evenfill._base.types import Floats, Ints
 from evenfill._search.criteria import Criterion
 
 
 @dataclass(frozen=True, eq=False)
-class SearchResult:
+class SearchResult(Stored):
     """An optimised design and how it was found, from ``full_output=True``.
 
     Attributes
@@ -51,9 +52,6 @@ class SearchResult:
         vars(self)["_score"] = score
         return self
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
-
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
@@ -65,7 +63,7 @@ class SearchResult:
 
 
 @dataclass(frozen=True)
-class Progress:
+class Progress(Stored):
     """What a ``progress`` callable gets, about twenty times a second and once at the end.
 
     Attributes

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import pickle
 import traceback
+from contextvars import ContextVar
 from typing import Any
 
 from evenfill._constraints import given
 from evenfill._spec.spec import Spec
+
+_CHECKING = ContextVar("checking", default=False)
+"""A constraint that is a method leads back, through its owner, to the space."""
 
 
 def state(spec: Spec) -> dict[str, Any]:
     """The arguments of its `Space`."""
     factors = {name: factor.given for name, factor in spec.factors.items()}
     constraints = [constraint.plain for constraint in spec.constraints]
-    if not _pickles_code():
+    if not _pickles_code() and not _CHECKING.get():
         for name, factor in factors.items():
             _check(f"factor {name!r}", factor)
         for k, constraint in enumerate(constraints):
@@ -45,6 +49,7 @@ def _pickles_code() -> bool:
 
 
 def _check(name: str, part: Any) -> None:
+    token = _CHECKING.set(True)
     try:
         pickle.dumps(part)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
@@ -52,3 +57,5 @@ def _check(name: str, part: Any) -> None:
             f"the space's {name} cannot be pickled ({error}); define it at the top of a module, "
             "use cloudpickle, or store a design without its space: runs.space = None"
         ) from None
+    finally:
+        _CHECKING.reset(token)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base.pickles import Hosted
 from evenfill._design import design
 from evenfill._factors import Categorical, Integer, Uniform
 from evenfill._search import takes_search
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 __all__ = ["OptimalSampling"]
 
 
-class OptimalSampling(Sampling):  # type: ignore[misc]
+class OptimalSampling(Sampling, Hosted):  # type: ignore[misc]
     """A pymoo `Sampling` that gives an optimised design within the problem's bounds.
 
     It follows the problem's `vtype` (float, int or bool) or its mixed `vars`. Integers and

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from evenfill._base import args as _args
+from evenfill._base.pickles import Hosted
 from evenfill._placement import check_placement
 from evenfill._search import optimal_lhs, takes_search
 from evenfill.adapters._host import checked_search, one_seed
@@ -24,7 +25,7 @@ __all__ = ["OptimalLatinHypercube"]
 _CRITERIA = {"random-cd": "cl2", "lloyd": "maximin"}
 
 
-class OptimalLatinHypercube(qmc.QMCEngine):
+class OptimalLatinHypercube(qmc.QMCEngine, Hosted):
     """A `scipy.stats.qmc.QMCEngine` whose `random(n)` is an optimised Latin hypercube.
 
     As with SciPy's `LatinHypercube`, each call gives a new, independent hypercube.

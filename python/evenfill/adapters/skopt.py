@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from evenfill._base.pickles import Hosted
 from evenfill._design import design
 from evenfill._factors import Categorical, Integer, LogUniform, Uniform
 from evenfill._search import takes_search
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 __all__ = ["OptimalGenerator"]
 
 
-class OptimalGenerator(InitialPointGenerator):  # type: ignore[misc]
+class OptimalGenerator(InitialPointGenerator, Hosted):  # type: ignore[misc]
     """An `initial_point_generator` for scikit-optimize that gives an optimised design.
 
     Integers and categories are balanced. Log-uniform and categorical priors are followed, and

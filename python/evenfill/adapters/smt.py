@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base.pickles import Hosted
 from evenfill._design import correlate, design
 from evenfill._search import SearchOptions, takes_search
 from evenfill._space import Space
@@ -36,7 +37,7 @@ _CRITERIA = {
 """SMT's names. None is the default criterion."""
 
 
-class OptimalLHS(ScaledSamplingMethod):
+class OptimalLHS(ScaledSamplingMethod, Hosted):
     """An SMT sampling method: `sampling(n)` is an optimised Latin hypercube within `xlimits`.
 
     As with SMT's `LHS`, each call gives a new design, and the arguments stay in `options`.
