@@ -40,6 +40,8 @@ def test_labelled_weights_follow_their_values():
         pd.DataFrame({"a": [0, 1], "b": [10, 20]}),
         pd.DataFrame({"a": [1, 0], "b": [20, 10]}, index=["max", "min"]),
         pd.Series({"a": (0, 1), "b": (10, 20)}),
+        {"a": {"high": 1, "low": 0}, "b": pd.Series({"max": 20, "min": 10})},
+        pd.DataFrame({"max_k": [1, 20], "min_k": [0, 10]}, index=["a", "b"]),
     ],
 )
 def test_a_table_of_bounds_is_read_the_way_its_labels_say(table):
@@ -57,9 +59,39 @@ def test_a_table_with_a_row_per_factor_names_them_by_its_rows(table):
     assert ef.Space(table).factors == {"a": ef.Uniform(0, 1), "b": ef.Uniform(10, 20)}
 
 
-def test_a_table_of_bounds_that_could_be_either_way_round_is_refused():
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame([[0, 1], [2, 3]], index=["p", "q"], columns=["a", "b"]),
+        pd.DataFrame({"start_temp": [300, 400], "end_temp": [400, 500]}),
+        pd.DataFrame({"low": [0, 1], "high": [4, 5], "step": [1, 2]}),
+        pd.DataFrame({"a": [0, 1, 2], "b": [10, 20, 30]}),
+    ],
+)
+def test_a_table_of_bounds_that_could_be_either_way_round_is_refused(table):
     with pytest.raises(ValueError, match="unclear which are the factors"):
-        ef.Space(pd.DataFrame([[0, 1], [2, 3]], index=["p", "q"], columns=["a", "b"]))
+        ef.Space(table)
+
+
+def test_a_factor_may_be_named_as_a_bound_is():
+    table = pd.DataFrame({"min_gap": [1, 2], "max_gap": [4, 5]}, index=["low", "high"])
+    assert ef.Space(table).factors == {"min_gap": ef.Uniform(1, 2), "max_gap": ef.Uniform(4, 5)}
+
+
+def test_a_pair_with_other_labels_is_no_range():
+    with pytest.raises(ValueError, match=r"\['mean', 'sd'\], and needs \['low', 'high'\]"):
+        ef.Space({"a": pd.Series({"mean": 0, "sd": 1})})
+
+
+def test_columns_under_two_levels_of_labels_do_not_go_by_position():
+    columns = pd.MultiIndex.from_product([["x"], ["c", "b", "a"]])
+    with pytest.raises(ValueError, match="has the labels"):
+        SPACE.from_unit(pd.DataFrame([[0, 0, 1]], columns=columns))
+
+
+def test_a_mask_of_old_runs_is_matched_by_its_index():
+    table = pd.DataFrame({"a": [1, 2, 3, 9]})
+    assert ef.select(table, 3, existing=(table["a"] == 1)[::-1]).tolist() == [1, 2, 3]
 
 
 def test_a_mean_given_for_the_mean_of_the_logarithm_is_corrected():
@@ -123,6 +155,6 @@ def test_the_counts_of_bins_follow_their_intervals():
     assert ef.Histogram([0, 1, 3], counts).weights == (1, 3)
 
 
-def test_three_rows_under_the_factors_names_are_no_bounds():
-    with pytest.raises(ValueError, match="unclear which are the factors"):
-        ef.Space(pd.DataFrame({"a": [0, 1, 2], "b": [10, 20, 30]}))
+def test_a_series_of_pairs_gives_their_correlations():
+    space = ef.Space(SPACE.factors, correlation=pd.Series({("c", "a"): 0.5}))
+    assert np.array_equal(space.correlation, [[1, 0, 0.5], [0, 1, 0], [0.5, 0, 1]])

@@ -6,6 +6,7 @@ error that shows both lists.
 
 from __future__ import annotations
 
+import numbers
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -186,7 +187,7 @@ def matched(
         if label in known
     }
     missing = [key for key in wanted if key not in found and key not in optional]
-    if missing or not found:
+    if missing or (wanted and not found):
         missing = missing or wanted
         raise InputError(
             f"{name} has the labels {_listed(labels)}, and needs {_listed(wanted)}"
@@ -212,8 +213,8 @@ def points(
     if isinstance(given, Table):
         place = {label: k for k, label in enumerate(columns)}
         return _args.points(name, np.asarray(given)[:, [place[k] for k in labels]], unit=unit)
-    numbers = [_args.floats(f"{name}[{label!r}]", columns[label]) for label in labels]
-    return _args.points(name, _side_by_side(numbers), unit=unit)
+    read = [_args.floats(f"{name}[{label!r}]", columns[label]) for label in labels]
+    return _args.points(name, _side_by_side(read), unit=unit)
 
 
 def entries(name: str, given: Any, *, numbered: bool = False) -> Mapping[Any, Any] | None:
@@ -259,23 +260,27 @@ def labelled_rows(
     else:
         labels = list(columns)
         texts = [k for k in labels if (c := columns[k]).size and all(isinstance(x, str) for x in c)]
-        if rows is None and len(texts) == 1:
+        if len(texts) > (rows is None):
+            raise TypeError(
+                f"{name} has text under {_listed(texts)}; keep the numbers, and the rows' names"
+            )
+        if texts:
             rows = columns.cells(labels.pop(labels.index(texts[0])))
-        numbers = [_args.floats(f"{name}[{label!r}]", columns[label]) for label in labels]
-        matrix = _side_by_side(numbers)
+        read = [_args.floats(f"{name}[{label!r}]", columns[label]) for label in labels]
+        matrix = _side_by_side(read)
     _refuse_repeats(name, rows or ())
     return matrix, rows, labels
 
 
-def aligned(name: str, runs: Any, y: Any) -> tuple[Any, bool]:
+def aligned(name: str, runs: Any, y: Any, called: str = "y") -> tuple[Any, bool]:
     """`y` in the order of the `runs`, and whether its rows moved. A table becomes a dict."""
     own = named_columns(name, runs)
     rows = _index(runs) if own is None else own.rows
     by_row = isinstance(y, Mapping) and rows is not None and not any(map(_is_list, y.values()))
-    columns = None if by_row else named_columns("y", y, None)
+    columns = None if by_row else named_columns(called, y, None)
     if columns is None:
-        return _following("y", y, name, rows)
-    order = _order("y", columns.rows, name, rows)
+        return _following(called, y, name, rows)
+    order = _order(called, columns.rows, name, rows)
     return {k: x if order is None else x[order] for k, x in columns.items()}, order is not None
 
 
@@ -381,7 +386,7 @@ def _labelled(given: Any, numbered: bool) -> Mapping[Any, Any] | None:
 def _are_labels(index: Any, numbered: bool) -> bool:
     if type(index).__name__ == "RangeIndex":
         return False
-    return numbered or any(isinstance(label, str) for label in index)
+    return numbered or not all(isinstance(label, numbers.Real) for label in index)
 
 
 def _is_narwhals(value: Any) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 
 from evenfill._base import args as _args
 from evenfill._base.cells import Column, as_codes, read_columns
-from evenfill._base.frames import is_empty, matched, named_columns
+from evenfill._base.frames import aligned, is_empty, matched, named_columns
 from evenfill._base.types import Floats, Ints
 from evenfill._design.task import Pool, check_options, frozen, make_task, run, unpack
 from evenfill._factors.factor import Factor, share
@@ -110,6 +110,8 @@ def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], I
         )
     space = candidates.space if isinstance(candidates, Design) else None
     factors = spec_of(space).factors if space else {}
+    if getattr(existing, "ndim", 0) == 1 and np.asarray(existing).dtype == np.bool_:
+        existing, _ = aligned("candidates", candidates, existing, "existing")
     rows = _row_numbers(existing, size)
     if rows is not None:
         old = {key: Column(column.cells[rows]) for key, column in columns.items()}

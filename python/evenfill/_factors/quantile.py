@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base import frames
 from evenfill._base.errors import InputError, InputTypeError
 from evenfill._base.pickles import Gone
 from evenfill._base.types import Floats
 from evenfill._factors.bounded import Uniform
+from evenfill._factors.ends import ends
 from evenfill._factors.factor import INSIDE, MAX_LEVELS, Factor
 
 if TYPE_CHECKING:
@@ -49,8 +51,8 @@ class QuantileFactor(Factor):
             )
         self._stepped = self._is_discrete(x)
         try:
-            ends = source.support() if hasattr(source, "support") else self._quantiles(_ENDS)
-            low, high = map(float, np.ravel(ends))
+            span = source.support() if hasattr(source, "support") else self._quantiles(_ENDS)
+            low, high = map(float, np.ravel(span))
         except (TypeError, ValueError, ArithmeticError):
             low = high = math.nan
         self._ends = (low if low <= x[0] else -math.inf, high if high >= x[-1] else math.inf)
@@ -188,6 +190,14 @@ def as_factor(name: str, given: Any) -> Factor:
             return QuantileFactor(given)
         if isinstance(given, numbers.Real):
             return Uniform(given, given)  # type: ignore[arg-type]
+        if not frames.is_table(given) and (labelled := frames.entries(name, given)) is not None:
+            order, pair = ends(labelled, loosely=True), list(labelled.values())
+            if order is None or len(pair) != 2:
+                raise ValueError(
+                    f"it has the labels {_args.show(list(labelled))}, and needs ['low', 'high']; "
+                    "use those, or give a distribution"
+                )
+            return Uniform(pair[order[0]], pair[order[1]])
         listed = isinstance(given, tuple | list) or getattr(given, "ndim", 0) == 1
         if listed and len(given) == 2 and not any(isinstance(end, str) for end in given):
             return Uniform(*given)

@@ -26,8 +26,12 @@ def spearman_matrix(name: str, given: Any, names: Sequence[Any]) -> Floats:
     d = len(names)
     if d > MAX_CORRELATED:
         raise ValueError(f"{name} is for {d:,} factors; use at most {MAX_CORRELATED:,}")
-    if isinstance(given, Mapping) and not any(map(np.iterable, given.values())):
-        matrix = _from_pairs(name, given, names)
+    series = getattr(given, "ndim", 0) == 1 and not frames.is_table(given)
+    pairs = frames.entries(name, given) if series else given
+    if isinstance(pairs, Mapping) and not any(
+        np.ndim(x) or isinstance(x, Mapping) for x in pairs.values()
+    ):
+        matrix = _from_pairs(name, pairs, names)
     else:
         matrix = _from_table(name, given, names)
         if matrix.ndim == 0 and d == 2:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.frames import named_columns
+from evenfill._base.frames import matched, named_columns
 from evenfill._base.types import Floats
 from evenfill._constraints.held import Held
 from evenfill._factors.conditional import Conditional
@@ -70,9 +70,8 @@ def completed(space: Spec, runs: Any, factors: Iterable[str | int] | None) -> Fl
                 "runs has no column names; say which factors it holds, "
                 "as in space.complete(runs, subspace)"
             )
-        factors = [name for name in space.names if columns is None or name in columns]
-        if not factors:
-            raise ValueError(f"runs has no column from {_args.show(list(space.names))}")
+        names = space.names
+        factors = names if columns is None else list(matched("runs", columns, names, space.factors))
     given = _choose(space, factors)
     part = read_runs("runs", runs, given)
     _args.shape(len(part), len(space))
