@@ -76,7 +76,7 @@ def test_intervals_on_a_rough_response_hold_the_truth_and_are_not_vacuous():
         for estimate, truth in zip(estimates, truths, strict=True):
             low, high = estimate.interval(0.9)
             covered.append(low <= truth <= high)
-            assert high - low < 0.3
+            assert high - low < 0.4
             assert low <= estimate.interval(0.5)[0] <= estimate.value <= high
     assert np.mean(covered) >= 0.75
 

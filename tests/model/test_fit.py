@@ -200,7 +200,7 @@ def test_naming_fit_does_not_load_scipy():
     ("runs", "y", "options", "message"),
     [
         (X, np.zeros(31), {}, "y has 31 values; give 32"),
-        (X, np.zeros((32, 2)), {}, "each response on its own"),
+        (X, np.zeros((32, 2, 2)), {}, "one number per run"),
         (X, np.full(32, np.inf), {}, r"y\[0\] is inf.*NaN for a run that failed"),
         (X, ["a"] * 32, {}, "y must be an array of numbers"),
         (X, np.full(32, np.nan), {}, "at least 3"),

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from numpy.polynomial import legendre
 
-from evenfill._model.data import Data
-from evenfill._model.kernel import CONSTANT, Layout
-from evenfill._model.likelihood import Likelihood
-from evenfill._model.parameters import prior, unpack
-from evenfill._model.process import Process
-from evenfill._model.suggest import _greedy
-from evenfill._model.warp import Warp
+from evenfill._model.choice.accuracy import _Cuts, _greedy
+from evenfill._model.process.data import Data
+from evenfill._model.process.kernel import CONSTANT, Layout
+from evenfill._model.process.likelihood import Likelihood
+from evenfill._model.process.parameters import prior, unpack
+from evenfill._model.process.process import Process
+from evenfill._model.process.search import likeliest
+from evenfill._model.process.warp import Warp
 
 LAYOUT = Layout(np.array([0, 1, 1, 2]), np.array([5, 1, 1, 3]))
 
@@ -47,7 +48,7 @@ def conditioned(process, x, known, noises):
 def some_theta(data, seed):
     belief = prior(LAYOUT.size, data, False)
     u = np.random.default_rng(seed).normal(0, 0.3, belief.root.shape[1])
-    return belief.mean + belief.root @ (u + belief.moved(0.3, 1))
+    return belief.mean + belief.root @ (u + belief.moved(0.3, 1, 2))
 
 
 @pytest.mark.parametrize("noisy", [False, True])
@@ -55,7 +56,7 @@ def test_the_likelihood_is_the_normal_density_of_every_run(noisy):
     data, differences = runs(noisy), []
     for seed in range(3):
         theta = some_theta(data, seed)
-        kernel, warp, noise = unpack(theta, LAYOUT, data)
+        kernel, warp, noise = unpack(theta, LAYOUT, data)[:3]
         x, z = data.x[data.place], warp.forward(data.s)
         covariance = defined(kernel, x, x) + noise * np.eye(len(x))
         expected = (z @ np.linalg.solve(covariance, z) + np.linalg.slogdet(covariance)[1]) / 2
@@ -69,15 +70,15 @@ def test_the_gradient_is_the_likelihoods_slope(noisy):
     likelihood, theta = Likelihood(LAYOUT, data), some_theta(data, 0)
     steps = 1e-5 * np.eye(len(theta))
     slopes = [(likelihood(theta + h)[0] - likelihood(theta - h)[0]) / 2e-5 for h in steps]
-    _, gradient, curvature = likelihood(theta)
+    gradient, curvature = likelihood(theta)[1]()
     np.testing.assert_allclose(gradient, slopes, rtol=1e-4, atol=1e-5)
     assert np.linalg.eigvalsh(curvature).min() > -1e-9
 
 
-@pytest.mark.parametrize("bend", [-6, -1, 0, 1e-9, 2, 50])
-def test_a_warp_inverts_and_keeps_its_mean_slope(bend):
+@pytest.mark.parametrize("bends", [(0, 6), (1e-6, 1), (1e-6, 1e-6), (2, 0), (3, 5), (10, 10)])
+def test_a_warp_inverts_and_keeps_its_mean_slope(bends):
     s = np.linspace(0, 1, 11)
-    warp = Warp(s, bend)
+    warp = Warp.of(s, bends)
     np.testing.assert_allclose(warp.backward(warp.forward(s)), s, atol=1e-9)
     slopes = (warp.forward(s + 1e-8) - warp.forward(s - 1e-8)) / 2e-8
     assert np.exp(np.log(slopes).mean()) == pytest.approx(1 / s.std(), rel=1e-5)
@@ -85,14 +86,14 @@ def test_a_warp_inverts_and_keeps_its_mean_slope(bend):
 
 def test_a_noisy_warp_gives_the_expected_response():
     s, noise = np.linspace(0, 1, 11), np.random.default_rng(0).normal(0, 0.8, 200_000)
-    expected = Warp(s, 3).backward(0.5 + noise).mean()
-    assert Warp(s, 3, 0.64).backward(np.array(0.5)) == pytest.approx(expected, rel=0.01)
+    expected = Warp.of(s, (3, 0)).backward(0.5 + noise).mean()
+    assert Warp.of(s, (3, 0), 0.64).backward(np.array([0.5])) == pytest.approx(expected, rel=0.01)
 
 
 @pytest.mark.parametrize("noisy", [False, True])
 def test_the_posterior_and_the_runs_left_out_follow_from_conditioning(noisy):
     data, x = runs(noisy), points(9, 2)
-    process = Process(LAYOUT, data)
+    process = Process(data, likeliest(LAYOUT, data))
     noises = process.noise / data.counts
     gains, covariance = conditioned(process, x, data.x, noises)
     np.testing.assert_allclose(process.mean(x), gains @ process.z, atol=1e-6)
@@ -105,9 +106,19 @@ def test_the_posterior_and_the_runs_left_out_follow_from_conditioning(noisy):
 
 
 @pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.parametrize("moment", [Process.mean, Process.variance])
+def test_the_posteriors_gradients_are_its_slopes(noisy, moment):
+    data, x, slopes = runs(noisy), points(11, 2), np.empty((11, 4))
+    process = Process(data, likeliest(LAYOUT, data))
+    np.testing.assert_allclose(moment(process, x, slopes), moment(process, x))
+    steps = [moment(process, x + h) - moment(process, x - h) for h in 1e-5 * np.eye(4)]
+    np.testing.assert_allclose(slopes, np.transpose(steps) / 2e-5, rtol=1e-4, atol=1e-6)
+
+
+@pytest.mark.parametrize("noisy", [False, True])
 def test_draws_have_the_posteriors_covariance(noisy):
     data, x, generator = runs(noisy), points(6, 3), np.random.default_rng(0)
-    process = Process(LAYOUT, data)
+    process = Process(data, likeliest(LAYOUT, data))
     draws = np.hstack([process.errors(200, generator)(x) for _ in range(30)])
     _, expected = conditioned(process, x, data.x, process.noise / data.counts)
     scale = np.sqrt(np.outer(expected.diagonal(), expected.diagonal()))
@@ -115,11 +126,12 @@ def test_draws_have_the_posteriors_covariance(noisy):
 
 
 def test_each_chosen_run_leaves_the_least_weighted_variance():
-    process = Process(LAYOUT.linear(), runs(False), plain=True)
+    process = Process.plain(LAYOUT, runs(False))
     targets, candidates, pending = points(30, 4), points(20, 5), points(2, 6)
     weights = np.random.default_rng(7).random(30)
     known = np.vstack([process.data.x, pending])
-    for row in _greedy(process, targets, weights, candidates, np.ones(20), pending, 4):
+    cuts = _Cuts(process, targets, weights, np.vstack([pending, candidates]), 6)
+    for row in _greedy([cuts], np.ones(20), 2, 4):
         tried = [np.vstack([known, candidate]) for candidate in candidates]
         left = [conditioned(process, targets, x, np.full(len(x), 1e-9))[1] for x in tried]
         assert row == np.argmin([weights @ covariance.diagonal() for covariance in left])

@@ -26,17 +26,17 @@ def observed(name, number):
     return json.loads((FORMATS[number][0] / "observed.json").read_text("utf-8"))[name]
 
 
-def assert_holds(found, expected, where):
+def assert_holds(found, expected, where, rel=1e-12):
     """Everything that was there still is. A later version may add attributes."""
     if isinstance(expected, dict):
         for key, value in expected.items():
-            assert_holds(found[key], value, f"{where}.{key}")
+            assert_holds(found[key], value, f"{where}.{key}", rel)
     elif isinstance(expected, list):
         assert len(found) == len(expected), where
         for k, pair in enumerate(zip(found, expected, strict=True)):
-            assert_holds(*pair, f"{where}[{k}]")
+            assert_holds(*pair, f"{where}[{k}]", rel)
     elif isinstance(expected, float):
-        assert found == pytest.approx(expected, rel=1e-12, nan_ok=True), where
+        assert found == pytest.approx(expected, rel=rel, nan_ok=True), where
     else:
         assert found == expected, where
 
@@ -47,6 +47,20 @@ def assert_holds(found, expected, where):
 def test_an_object_behaves_as_it_did_also_when_stored_again(number, name):
     for value in (load(name, number), pickle.loads(pickle.dumps(load(name, number)))):
         assert_holds(FORMATS[number][1].observe(value), observed(name, number), name)
+
+
+@pytest.mark.parametrize("name", objects2.MODELS)
+def test_a_model_answers_as_it_did_also_when_stored_again(name):
+    expected = observed(name, 2)
+    notes = expected.pop("notes")
+    for model in (load(name, 2), pickle.loads(pickle.dumps(load(name, 2)))):
+        # The covariances are nearly singular, so the last bit of a sum reaches these digits.
+        assert_holds(objects2.observe(model), expected, name, rel=1e-3)
+        assert [note[:20] for note in model.notes] == [note[:20] for note in notes]
+        refitted = objects2.MODELS[name]()
+        assert model.mean().value == pytest.approx(refitted.mean().value, rel=0.02)
+        np.testing.assert_allclose(model._response.y, refitted._response.y)
+        assert refitted._study.domain.space.inside(model._study.values, 1e-6).all()
 
 
 def test_classes_and_functions_are_todays():

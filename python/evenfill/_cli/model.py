@@ -49,7 +49,9 @@ def fit(
     done = ~response.pending
     rows = [row for row, is_done in zip(table.rows, done, strict=True) if is_done]
     with runs.rows_named(dataclasses.replace(table, rows=rows)):
-        model = ef.fit(values[done], response.values[done], space=space, noise=options.noise)
+        model: ef.Model = ef.fit(
+            values[done], response.values[done], space=space, noise=options.noise
+        )
     if len(outside := np.flatnonzero(~space.feasible(values[done]))):
         cause = f"{len(outside)} of {len(rows)} runs, from this one on, lie outside the ranges"
         cause += " or break a constraint; the model learns from them all the same"

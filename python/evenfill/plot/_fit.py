@@ -32,7 +32,7 @@ def fit(model: Model) -> Figure:
     """
     if not isinstance(model, Model):
         raise TypeError(f"model must be what evenfill.fit returns, not {_args.show(model)}")
-    y, predicted = model._y, model._left_out
+    y, predicted = model._response.y[model._rows], model.left_out[model._rows]
     figure = _canvas.figure(4.8, 4.4 + 0.3 * len(model.notes))
     axes = figure.subplots()
     ends = [min(y.min(), predicted.min()), max(y.max(), predicted.max())]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evenfill._model.results import SobolIndices, ranking
+from evenfill._model.answers.results import SobolIndices, ranking
 from evenfill.plot import _canvas
 from evenfill.plot._fit import footnote
 

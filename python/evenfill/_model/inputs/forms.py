@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.frames import named_columns
+from evenfill._base.frames import entries, named_columns
 from evenfill._base.names import labels
 from evenfill._base.types import Floats
 from evenfill._runs import Design
@@ -32,6 +32,20 @@ def space_of(runs: Any, space: Any) -> Space:
     except (TypeError, ValueError) as error:
         raise type(error)(f"{error}. For runs in the factors' own units, pass space=") from None
     return Space(dict.fromkeys(labels(columns, d), (0, 1)))
+
+
+def one_run(runs: Any, names: tuple[str, ...]) -> Any:
+    """A single run as a mapping or a flat sequence, or None if `runs` is a table."""
+    if getattr(runs, "ndim", None) == 1 and hasattr(runs, "keys"):
+        # A row of a data frame.
+        runs = entries("runs", runs) or list(runs)
+    if isinstance(runs, Mapping):
+        return runs if any(np.isscalar(runs.get(name)) for name in names) else None
+    if isinstance(runs, np.ndarray):
+        flat = runs.ndim == 1 and not runs.dtype.names
+    else:
+        flat = isinstance(runs, list | tuple)
+    return runs if flat and len(runs) == len(names) and any(map(np.isscalar, runs)) else None
 
 
 def form_of(runs: Any) -> str:

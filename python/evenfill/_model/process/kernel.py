@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evenfill._base.types import Floats, Ints
+from evenfill._core import process as core
 
 DEGREE = 10
 """The highest degree of a polynomial."""
@@ -73,9 +74,7 @@ class Kernel:
     """The variance of each of the layout's terms."""
 
     def __call__(self, first: Floats, second: Floats) -> Floats:
-        covariance = self.stationary(first, second)
-        covariance += self.features(first) @ self.features(second).T
-        return covariance
+        return self.stationary(first, second, self.features(first) @ self.features(second).T)
 
     def diagonal(self, x: Floats) -> Floats:
         variance: Floats = self.smooth + self.rough + (self.features(x) ** 2).sum(axis=1)
@@ -86,40 +85,24 @@ class Kernel:
         constant = np.full(len(x), np.sqrt(CONSTANT))
         return np.column_stack([self.layout.terms(x) * np.sqrt(self.trend), constant])
 
-    def squares(self, first: Floats, second: Floats) -> Floats:
-        """r²."""
-        a, b = first / self.lengths, second / self.lengths
-        # |a|² + |b|² - 2 a.b, as one product.
-        left = np.column_stack([-2 * a, (a * a).sum(axis=1), np.ones(len(a))])
-        squares: Floats = left @ np.column_stack([b, np.ones(len(b)), (b * b).sum(axis=1)]).T
-        return np.abs(squares, out=squares)
+    def stationary(self, first: Floats, second: Floats, onto: Floats | None = None) -> Floats:
+        """The smooth and the rough part together, added `onto` a matrix in place."""
+        onto = np.zeros((len(first), len(second))) if onto is None else onto
+        core.add_covariances(self, self.scaled(first), self.scaled(second), onto)
+        return onto
 
-    def stationary(self, first: Floats, second: Floats) -> Floats:
-        """The smooth and the rough part together."""
-        smooth, rough, _ = self.parts(self.squares(first, second), slope=False)
-        smooth += rough
-        return smooth
+    def scaled(self, x: Floats) -> Floats:
+        """In units of the lengths."""
+        return np.divide(x, self.lengths, order="C")
 
-    def parts(self, squares: Floats, *, slope: bool) -> tuple[Floats, Floats, Floats]:
-        """The smooth part, the rough part and, if asked, -2 times the latter's slope by r²."""
-        smooth = squares * -0.5
-        # The floor keeps subnormal numbers, which are slow, out of the linear algebra.
-        np.exp(np.maximum(smooth, -100, out=smooth), out=smooth)
-        smooth *= self.smooth
-        s = np.sqrt(squares)
-        s *= np.sqrt(5) / self.stretch
-        np.minimum(s, 100, out=s)
-        decay = np.exp(np.log(self.rough) - s)
-        # Matérn 5/2: (1 + s + s² / 3) exp(-s).
-        rough = s * s
-        rough *= 1 / 3
-        s += 1
-        rough += s
-        rough *= decay
-        if slope:
-            s *= decay
-            s *= 5 / 3 / self.stretch**2
-        return smooth, rough, s
+    def sum(self, places: Floats, weights: Floats, totals: Floats) -> core.Mean:
+        """The stationary part with `places` by `weights`, plus the features by `totals`."""
+        layout = self.layout
+        series = np.zeros((len(self.lengths), int(layout.term_degrees.max()) + 1))
+        deviations = np.sqrt(self.trend * (2 * layout.term_degrees + 1))
+        series[layout.term_columns, layout.term_degrees] = totals[:-1] * deviations
+        series[0, 0] = totals[-1] * np.sqrt(CONSTANT)
+        return core.Mean(self, self.lengths, np.ascontiguousarray(places), weights, series)
 
     def draws(self, size: int, generator: np.random.Generator) -> Callable[[Floats], Floats]:
         """`size` functions from the prior, as sums of random waves (Rahimi and Recht 2007)."""
@@ -135,6 +118,11 @@ class Kernel:
         heights = generator.standard_normal((2 * _WAVES, size))
         heights *= np.sqrt(2 * np.concatenate(shares))[:, None]
         coefficients = generator.standard_normal((len(self.trend) + 1, size))
-        return lambda x: (
-            np.cos(x @ frequencies + phases) @ heights + self.features(x) @ coefficients
-        )
+
+        def at(x: Floats) -> Floats:
+            waves = x @ frequencies
+            waves += phases
+            core.cosines(waves)
+            return waves @ heights + self.features(x) @ coefficients
+
+        return at

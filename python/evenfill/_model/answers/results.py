@@ -9,11 +9,12 @@ import numpy as np
 
 from evenfill._base import args as _args
 from evenfill._base.names import printable
+from evenfill._base.pickles import Stored
 from evenfill._base.types import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate:
+class Estimate(Stored):
     """A number that a `Model` estimates. It prints with its 90% interval, and `float` takes it.
 
     Attributes
@@ -49,7 +50,7 @@ class Estimate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SobolIndices:
+class SobolIndices(Stored):
     """Each factor's share of the variance of the response. It prints as a ranked table.
 
     Attributes
@@ -59,7 +60,7 @@ class SobolIndices:
     total : dict of str to Estimate
         By factor, the share that it has a part in, with its interactions.
     names : tuple of str
-        The factors, in the order of the columns.
+        The factors, in the order of the columns. A group stands in its first factor's place.
     notes : tuple of str
         Reasons to doubt the indices, if any. The table ends with them.
     """

@@ -28,11 +28,14 @@ class Data(NamedTuple):
         """The mean at each place of a value per run."""
         return np.bincount(self.place, values) / self.counts
 
-    def part(self, size: int) -> Data:
-        """The runs at `size` of the places."""
-        kept = np.sort(np.random.default_rng(0).permutation(len(self.x))[:size])
+    def only(self, kept: Ints) -> Data:
+        """The runs at some of the places, which are in rising order."""
         runs = np.isin(self.place, kept)
         return Data(self.x[kept], np.searchsorted(kept, self.place[runs]), self.s[runs], self.noisy)
+
+    def part(self, size: int) -> Data:
+        """The runs at `size` of the places."""
+        return self.only(np.sort(np.random.default_rng(0).permutation(len(self.x))[:size]))
 
 
 def places(x: Floats) -> list[bytes]:

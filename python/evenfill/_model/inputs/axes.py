@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from evenfill._base.types import Floats
-from evenfill._factors.factor import Factor, share
-from evenfill._model.kernel import DEGREE
+from evenfill._factors.factor import Factor, between, share
+from evenfill._model.process.kernel import DEGREE
 
 TAIL = 5e-4
 """The probability that is left outside an open end of a factor's range."""
@@ -34,6 +34,9 @@ class Categories:
         x: Floats = ((values[:, None] == np.arange(count)) - 1 / count) / np.sqrt(2)
         return x
 
+    def inverse(self, x: Floats) -> Floats:
+        return np.asarray(x.argmax(axis=1), np.float64)
+
 
 @dataclass(frozen=True)
 class Numbers:
@@ -51,8 +54,23 @@ class Numbers:
         x = share(self.low, self.high, _scaled(self.factor, self.scale, values, self.floor)) - 0.5
         return np.clip(x, -1e6, 1e6)[:, None]
 
+    def inverse(self, x: Floats) -> Floats:
+        """The values at these coordinates, whether or not the factor takes them."""
+        from scipy.special import ndtr
 
-def axis_of(factor: Factor, seen: Floats) -> Categories | Numbers | None:
+        scaled = between(self.low, self.high, x[:, 0] + 0.5)
+        if self.scale == "normal score":
+            return self.factor.from_unit(ndtr(scaled))
+        if self.scale == "log":
+            values = np.exp(scaled)
+            return np.where(values > 1.000001 * self.floor, values, 0)
+        return scaled
+
+
+Axis = Categories | Numbers
+
+
+def axis_of(factor: Factor, seen: Floats) -> Axis | None:
     """The axis that holds the values `seen`, or None for a constant."""
     if not factor.ordered:
         return None if factor.constant else Categories([1] * (int(factor.support[1]) + 1))

@@ -1,0 +1,64 @@
+"""The response's mean, deviation and quantiles, on the scale s."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from evenfill._base.types import Floats
+from evenfill._model.answers.tail import Tail
+from evenfill._model.answers.uncertainty import REPLICATES, combined, points
+from evenfill._model.inputs.study import Study
+from evenfill._model.process.posterior import Posterior
+
+_RESOLUTION = 1e-6
+
+_FAR = 0.02
+"""Quantiles with less than this beyond them are found by sampling in the tail."""
+
+
+class Distribution:
+    """The response's values over the part of the space that works."""
+
+    def __init__(self, study: Study, posterior: Posterior) -> None:
+        self._study, self._posterior = study, posterior
+        generator, domain = np.random.default_rng(0), study.domain
+        self._means = []
+        for _ in range(REPLICATES):
+            x = domain.at(domain.sample(points(posterior, 1, 2**13), generator))
+            x = x[study.failures.works(x)] if study.failures else x
+            self._means.append(posterior.mean(x))
+        self._drawn = posterior.response(posterior.draws(generator)(x[: 2**12]))
+
+    def estimate(self, statistic: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+        """Of a statistic that works along the last axis."""
+        value = np.asarray(statistic(np.concatenate(self._means)))
+        replicates = np.array([statistic(values) for values in self._means])
+        structural = self._posterior.calibration.structural
+        return combined(value, replicates, statistic(self._drawn), structural, _RESOLUTION)
+
+    def quantile(self, p: float) -> tuple[Floats, Floats]:
+        if min(p, 1 - p) >= _FAR:
+            return self.estimate(lambda s: np.quantile(s, p, axis=-1))
+        posterior, generator = self._posterior, np.random.default_rng(0)
+        sign, beyond = (1, 1 - p) if p > 0.5 else (-1, p)
+        tail = Tail(self._study, lambda x: sign * posterior.process.mean(x), generator, beyond)
+        samples = [tail.sample(2**12) for _ in range(REPLICATES)]
+        _, scores, weights = map(np.concatenate, zip(*samples, strict=True))
+        few = tail.sample(2**11)
+        levels = (
+            _exceeded(scores[None], weights / REPLICATES, beyond),
+            np.concatenate([_exceeded(s.scores[None], s.weights, beyond) for s in samples]),
+            _exceeded(sign * posterior.draws(generator)(few.x), few.weights, beyond),
+        )
+        value, replicates, drawn = (posterior.response(sign * z) for z in levels)
+        return combined(value[0], replicates, drawn, posterior.calibration.structural, _RESOLUTION)
+
+
+def _exceeded(scores: Floats, weights: Floats, probability: float) -> Floats:
+    """For each row, the score above which the weights sum to `probability`."""
+    order = np.argsort(-scores, axis=1)
+    last = np.minimum((weights[order].cumsum(axis=1) < probability).sum(axis=1), len(weights) - 1)
+    rows = np.arange(len(scores))
+    return np.asarray(scores[rows, order[rows, last]])

@@ -1,0 +1,1 @@
+"""The runs and their space, as every response shares them."""

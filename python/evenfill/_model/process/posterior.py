@@ -1,0 +1,188 @@
+"""What is believed of one response. Statistics, notes and goals read the process through this."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from evenfill._base.blocks import blocks
+from evenfill._base.types import Floats
+from evenfill._model.process.calibration import Calibration, calibrate
+from evenfill._model.process.data import Data, places
+from evenfill._model.process.kernel import Layout
+from evenfill._model.process.parameters import Parameters
+from evenfill._model.process.process import Process
+from evenfill._model.process.search import likeliest
+from evenfill._model.process.warp import Warp
+
+Bounds = tuple[float, float]
+UNBOUNDED = (-math.inf, math.inf)
+
+DRAWS = 128
+"""How many functions a draw holds. Each is used with both signs."""
+
+_SCATTER = 0.3
+"""The deviation of the logarithm of the errors' size, which is itself uncertain."""
+
+
+class Fitted(NamedTuple):
+    """All that a fit decides, from which a stored model gives the same answers."""
+
+    parameters: Parameters
+    calibration: Calibration
+    bounds: Bounds
+
+
+class Posterior:
+    """Of the responses `y` at the coordinates `x`, in a space of which `typical` is a sample.
+
+    A response has three scales: the user's y, s that spans 0 to 1 over the runs, and the warped z.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        typical: Floats,
+        x: Floats,
+        y: Floats,
+        noise: bool,
+        bounds: Bounds = UNBOUNDED,
+        fitted: Fitted | None = None,
+    ) -> None:
+        self.typical, self.y = typical, y
+        numbers: dict[bytes, int] = {}
+        place = np.array([numbers.setdefault(key, len(numbers)) for key in places(x)], np.int64)
+        first = np.unique(place, return_index=True)[1]
+        # In halves, since the range of y may overflow.
+        self._low, self.half = float(y.min()), float(y.max() / 2 - y.min() / 2)
+        s = self.scaled(y)
+        # Runs that differ by rounding have responses that differ by rounding times the slope.
+        moved = np.abs(x - x[first][place]).max(axis=1)
+        differ = bool((np.abs(s - s[first][place]) > 1e-9 + 1e3 * moved).any())
+        self.data = Data(x[first], place, s, noise or differ)
+        if fitted is None:
+            floor, ceiling = (_piles_up(self.data, layout, end) for end in (0, 1))
+            low = float(y.min()) if floor or not self.half else bounds[0]
+            self.bounds = low, float(y.max()) if ceiling or not self.half else bounds[1]
+            self.process = Process(self.data, likeliest(layout, self.data))
+        else:
+            self.bounds, self.process = fitted.bounds, Process(self.data, fitted.parameters)
+            self.calibration = fitted.calibration
+        self._ends = self.scaled(np.array(self.bounds))
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        return calibrate(self.process, self.typical)
+
+    @cached_property
+    def warp(self) -> Warp:
+        return dataclasses.replace(self.process.warp, damping=self.calibration.damping)
+
+    @cached_property
+    def plain(self) -> Process:
+        """A process that assumes less. Runs chosen for it suit any model, and test this one."""
+        return Process.plain(self.process.kernel.layout, self.data)
+
+    @cached_property
+    def error(self) -> float:
+        """Of predicting each cluster of runs from the others, in deviations of the response."""
+        data, calibration = self.data, self.calibration
+        misses = self.response(self.process.z - calibration.residuals)[data.place] - data.s
+        square = calibration.weights @ data.averaged(misses**2)
+        return float(calibration.optimism * np.sqrt(square) / (self.spread or np.inf))
+
+    @cached_property
+    def spread(self) -> float:
+        """The deviation of s, with each cluster of runs counted once."""
+        data, weights = self.data, self.calibration.weights
+        centred = data.s - weights @ data.averaged(data.s)
+        return float(np.sqrt(weights @ data.averaged(centred**2)))
+
+    def left_out(self) -> Floats:
+        """Each run's y as the other places predict it."""
+        z = self.process.z - self.process.residuals
+        return self.in_units(self.response(z))[self.data.place]
+
+    def scaled(self, y: Floats) -> Floats:
+        """From y to s."""
+        with np.errstate(over="ignore"):
+            return (y / 2 - self._low / 2) / (self.half or 1)
+
+    def in_units(self, s: Floats) -> Floats:
+        """From s to y."""
+        y = self._low + s * self.half + s * self.half
+        return np.asarray(np.minimum(np.maximum(y, self.bounds[0]), self.bounds[1]))
+
+    def response(self, z: Floats) -> Floats:
+        """From z to s."""
+        s = self.warp.backward(z)
+        return s if self.bounds == UNBOUNDED else np.clip(s, *self._ends, out=s)
+
+    def levels(self, low: float, high: float, *, strict: bool = False) -> Bounds:
+        """The range of z in which y lies from `low` to `high`. An end may be infinite."""
+        floor, ceiling = self.bounds
+        start, end = self.warp.level(np.clip(self.scaled(np.array([low, high])), -1e100, 1e100))
+        if strict:
+            low, high = math.nextafter(low, math.inf), math.nextafter(high, -math.inf)
+        if low > ceiling or high < floor:
+            return math.inf, math.inf
+        open_below, open_above = low <= max(floor, -1e308), high >= min(ceiling, 1e308)
+        return -math.inf if open_below else float(start), math.inf if open_above else float(end)
+
+    def mean(self, x: Floats) -> Floats:
+        """The predicted s."""
+        return self.response(self.process.mean(x))
+
+    def deviation(self, x: Floats) -> Floats:
+        """The standard error of z, with that which comes from not knowing the parameters."""
+        variance = self.process.variance(x) + (self.process.disagreement(x) ** 2).sum(axis=1)
+        return np.sqrt(self.calibration.variance(self.data.x, x, variance))
+
+    def stderr(self, x: Floats) -> Floats:
+        """The standard error of s."""
+        z, deviation = self.process.mean(x), self.deviation(x)
+        stderr = (self.warp.backward(z + deviation) - self.warp.backward(z - deviation)) / 2
+        if self.bounds == UNBOUNDED:
+            return stderr
+        # Far past a bound the response is surely at it.
+        inward = self.response(z + 2 * deviation) - self.response(z - 2 * deviation)
+        return np.minimum(stderr, inward / 2)
+
+    def draws(self, generator: np.random.Generator) -> Callable[[Floats], Floats]:
+        """Functions z that agree with the runs as well as the true one: a row each, mean first."""
+        process, calibration = self.process, self.calibration
+        errors = process.errors(DRAWS, generator)
+        mixing = generator.standard_normal((len(process.parameters.rivals), DRAWS))
+        scales = np.exp(_SCATTER * calibration.structural * generator.standard_normal(DRAWS))
+
+        def at(x: Floats) -> Floats:
+            z = np.empty((1 + 2 * DRAWS, len(x)))
+            for rows in blocks(len(x), 512, 2**17):
+                drawn = errors(x[rows]) + process.disagreement(x[rows]) @ mixing
+                variance = np.einsum("ij,ij->i", drawn, drawn) / DRAWS + process.jitter
+                real = calibration.variance(self.data.x, x[rows], variance)
+                drawn = drawn.T * np.sqrt(real / variance) * scales[:, None]
+                z[0, rows] = mean = process.mean(x[rows])
+                z[1 : DRAWS + 1, rows], z[DRAWS + 1 :, rows] = mean + drawn, mean - drawn
+            return z
+
+        return at
+
+
+def _piles_up(data: Data, layout: Layout, end: int) -> bool:
+    """Whether so many places share the least or the greatest response that it must be a bound."""
+    s = data.averaged(data.s)
+    piled = np.abs(s - end) <= 1e-12
+    others = np.unique(s[(s > 1e-12) & (s < 1 - 1e-12)], return_counts=True)[1]
+    # Rounding, and factors with few levels, make ties at other values too.
+    if piled.sum() < max(3, 2 * others.max(initial=0) + 1):
+        return False
+    # So does a level of a factor that the runs share, past which the response may well go on.
+    curved = np.unique(layout.term_columns[layout.term_degrees > 1])
+    shared = (np.ptp(data.x[piled], axis=0) == 0) & (np.ptp(data.x, axis=0) > 0)
+    return not shared[curved].any()
