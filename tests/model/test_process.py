@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import legendre
 
-from evenfill._model.choice.accuracy import _Cuts, _greedy
+from evenfill._model.choice.variance import LessVariance, Targets
 from evenfill._model.process.data import Data
 from evenfill._model.process.kernel import CONSTANT, Layout
 from evenfill._model.process.likelihood import Likelihood
@@ -130,8 +130,13 @@ def test_each_chosen_run_leaves_the_least_weighted_variance():
     targets, candidates, pending = points(30, 4), points(20, 5), points(2, 6)
     weights = np.random.default_rng(7).random(30)
     known = np.vstack([process.data.x, pending])
-    cuts = _Cuts(process, targets, weights, np.vstack([pending, candidates]), 6)
-    for row in _greedy([cuts], np.ones(20), 2, 4):
+    goal = LessVariance(None)
+    goal.targets.append(Targets(process, targets, weights))
+    goal.begin(np.vstack([pending, candidates]), 6)
+    goal.take(0, True), goal.take(1, True)
+    for _ in range(4):
+        row = goal.scores()[2:].argmax()
+        goal.take(2 + row, True)
         tried = [np.vstack([known, candidate]) for candidate in candidates]
         left = [conditioned(process, targets, x, np.full(len(x), 1e-9))[1] for x in tried]
         assert row == np.argmin([weights @ covariance.diagonal() for covariance in left])

@@ -164,15 +164,28 @@ class Model(Stored):
         values, draws = shapley_effects(self._study, self._posterior)
         return {name: self._estimate(values[k], draws[:, k]) for k, name in enumerate(self.names)}
 
-    def suggest(self, n: int, *, pending: Any = None, rng: Seed = None) -> Any:
-        """The `n` runs that would improve the model the most, best first.
+    def suggest(
+        self,
+        n: int,
+        *,
+        minimize: bool = False,
+        maximize: bool = False,
+        near: float | None = None,
+        pending: Any = None,
+        rng: Seed = None,
+    ) -> Any:
+        """The `n` runs that serve a goal best. With none, they improve the model the most.
 
-        They are feasible and new, and keep away from the runs that failed.
+        They are feasible and new, keep away from the runs that failed, and come best first.
 
         Parameters
         ----------
         n : int
             Up to 1,000.
+        minimize, maximize : bool
+            Look for the least or the greatest response.
+        near : float, optional
+            Learn where the response passes this value, as `probability` needs.
         pending : optional
             Runs whose responses are still to come, in any form that `fit` takes. The new runs
             complement them.
@@ -182,7 +195,25 @@ class Model(Stored):
         -------
         The new runs alone, in the form of the runs that `fit` was given.
         """
-        return choice.suggest(self._study, [(self._response, self._posterior)], n, pending, rng)
+        return choice.suggest(self._aim(minimize, maximize, near), n, pending, rng)
+
+    def best(self, *, minimize: bool = False, maximize: bool = False) -> Ints:
+        """The row of the run with the least or the greatest response, in an array of one.
+
+        With noise, that is the run with the best prediction, as the best response is partly luck.
+        """
+        return self._aim(minimize, maximize, None).chosen()
+
+    def _aim(self, minimize: Any, maximize: Any, near: Any) -> choice.Aim:
+        name = self._response.name or "y"
+        return choice.Aim.of(
+            self._study,
+            {name: (self._response, self._posterior)},
+            [name] * _args.flag("minimize", minimize),
+            [name] * _args.flag("maximize", maximize),
+            None,
+            None if near is None else {name: _args.real("near", near)},
+        )
 
     def _predict(self, x: Floats, single: bool, std: bool) -> Any:
         posterior = self._posterior

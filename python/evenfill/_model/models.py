@@ -7,7 +7,7 @@ from typing import Any
 
 from evenfill._base import args as _args
 from evenfill._base.pickles import Stored
-from evenfill._base.types import Seed
+from evenfill._base.types import Ints, Seed
 from evenfill._model import choice, storing
 from evenfill._model.answers.probability import probability
 from evenfill._model.answers.results import Estimate
@@ -70,10 +70,63 @@ class Models(Stored, Mapping[str, Model]):
         notes = tuple(f"{name!r}: {note}" for name in ranges for note in self[name].notes)
         return Estimate(float(value), notes, draws)
 
-    def suggest(self, n: int, *, pending: Any = None, rng: Seed = None) -> Any:
-        """The `n` runs that would improve all the models the most, as `Model.suggest` has it."""
-        fits = [(model._response, model._posterior) for model in self.values()]
-        return choice.suggest(self._study, fits, n, pending, rng)
+    def suggest(
+        self,
+        n: int,
+        *,
+        minimize: str | Iterable[str] | None = None,
+        maximize: str | Iterable[str] | None = None,
+        limits: Mapping[str, tuple[float | None, float | None]] | None = None,
+        near: Mapping[str, float] | None = None,
+        pending: Any = None,
+        rng: Seed = None,
+    ) -> Any:
+        """The `n` runs that serve a goal best. With none, they make all the models accurate.
+
+        Parameters
+        ----------
+        n, pending, rng
+            As in `Model.suggest`.
+        minimize, maximize : name of a response or several, optional
+            The objectives. With two or more in all, the runs fill the front of their trade-off.
+        limits : mapping from responses to (low, high), optional
+            The goal counts only where these hold. None is an open end. If no run meets them yet,
+            the new ones look for that first.
+        near : mapping from responses to values, optional
+            Learn where each response passes its value, as `probability` needs.
+
+        Returns
+        -------
+        The new runs alone, in the form of the runs that `fit` was given.
+
+        Examples
+        --------
+        >>> import evenfill as ef
+        >>> x = ef.optimal_lhs(12, 2, rng=0)
+        >>> models = ef.fit(x, {"cost": x[:, 0] + 2 * x[:, 1], "area": x[:, 0] * x[:, 1]})
+        >>> models.suggest(4, minimize="cost", limits={"area": (0.18, None)}, rng=0)[0].round(1)
+        array([0.6, 0.3])
+        """
+        return choice.suggest(self._aim(minimize, maximize, limits, near), n, pending, rng)
+
+    def best(
+        self,
+        *,
+        minimize: str | Iterable[str] | None = None,
+        maximize: str | Iterable[str] | None = None,
+        limits: Mapping[str, tuple[float | None, float | None]] | None = None,
+    ) -> Ints:
+        """The row of the best run within the limits, in an array that is empty if none is.
+
+        For a trade-off, all such rows that no other dominates, from the best in the first objective
+        to the worst. For limits alone, all rows within them. A noisy response counts by its
+        prediction, and a failed run never counts.
+        """
+        return self._aim(minimize, maximize, limits, None).chosen()
+
+    def _aim(self, minimize: Any, maximize: Any, limits: Any, near: Any) -> choice.Aim:
+        fits = {name: (model._response, model._posterior) for name, model in self.items()}
+        return choice.Aim.of(self._study, fits, minimize, maximize, limits, near)
 
     def _state(self) -> dict[str, Any]:
         responses = [model._own_state() for model in self.values()]

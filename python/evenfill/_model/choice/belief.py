@@ -1,0 +1,88 @@
+"""A response at the candidates, as the runs of a batch are chosen."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evenfill._base.types import Floats
+from evenfill._model.process.posterior import Posterior
+from evenfill._model.process.process import Process
+
+
+class Objective(NamedTuple):
+    """`sign` times the process is to be low."""
+
+    process: Process
+    sign: int
+
+
+class Limit(NamedTuple):
+    """The process is to lie from `low` to `high`."""
+
+    process: Process
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, posterior: Posterior, low: float, high: float) -> Limit | None:
+        """From the response's own units. None if the model tells no run from another by it."""
+        floor, ceiling = posterior.bounds
+        # Where the runs pile up at the limit, the mean swings about it. So draw the line beside it.
+        if high == floor < ceiling:
+            high = high / 2 + posterior.y[posterior.y > floor].min(initial=ceiling) / 2
+        if low == ceiling > floor:
+            low = low / 2 + posterior.y[posterior.y < ceiling].max(initial=floor) / 2
+        start, end = posterior.levels(low, high)
+        if np.isinf(start) and np.isinf(end):
+            return None
+        return cls(posterior.process, start, end)
+
+    def log_chance(self, mean: Floats, variance: Floats) -> Floats:
+        """That it holds."""
+        from scipy.special import log_ndtr
+
+        above, below = (mean - self.low) / np.sqrt(variance), (self.high - mean) / np.sqrt(variance)
+        log: Floats = log_ndtr(np.minimum(above, below))
+        if np.isfinite(self.high - self.low):
+            beyond = log_ndtr(-np.maximum(above, below))
+            log += np.log(np.maximum(-np.expm1(beyond - log), 1e-12))
+        return log
+
+    def tightened(self, margin: float) -> Limit:
+        margin = min(margin, (self.high - self.low) / 2.5)
+        return Limit(self.process, self.low + margin, self.high - margin)
+
+
+class Belief:
+    """The mean and the variance at `x`, with `room` for so many runs to be taken.
+
+    A run lowers the variance whatever its response is. The mean stays as it is (Ginsbourger, Le
+    Riche and Carraro 2010).
+    """
+
+    def __init__(self, process: Process, x: Floats, room: int) -> None:
+        self._process, self._kernel, self._x = process, process.kernel, x
+        self._features = self._kernel.features(x)
+        self.mean = process.mean(x)
+        white, self.variance = process.whitened(x)
+        self._known = len(white)
+        self._explained = np.concatenate([white, np.empty((room, len(x)))])
+        """W, such that the covariance is the prior's less W.T @ W."""
+        self.noise = process.noise + 10 * process.jitter
+
+    def covariances(self, others: Floats) -> Floats:
+        """With other points, as columns, before any run is taken."""
+        white = self._process.whitened(others)[0]
+        return self._kernel(self._x, others) - self._explained[: len(white)].T @ white
+
+    def take(self, row: int) -> Floats:
+        """Add a row to the Cholesky factor for a run at this candidate, and return it."""
+        before, trend = self._explained[: self._known], self._features[row, None] @ self._features.T
+        prior = self._kernel.stationary(self._x[row, None], self._x, trend)[0]
+        new: Floats = (prior - before[:, row] @ before) / np.sqrt(self.variance[row] + self.noise)
+        self._explained[self._known] = new
+        self._known += 1
+        self.variance = np.maximum(self.variance - new**2, self._process.jitter)
+        return new

@@ -1,0 +1,167 @@
+"""The one search over the space, which serves every goal."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evenfill._base.types import Floats, Ints
+from evenfill._constraints.constraint import EQUAL
+from evenfill._model.choice.belief import Belief, Limit, Objective
+from evenfill._model.choice.descent import Descent
+from evenfill._model.choice.moves import Moves
+from evenfill._model.inputs.failures import distance
+from evenfill._model.inputs.study import Study
+from evenfill._model.process.data import places
+
+_CANDIDATES = 1024
+
+
+class Goal(ABC):
+    """What the next runs are for. It offers candidates, and scores them as runs are taken."""
+
+    berth = 0.0
+    """How far to keep from a failed run, in usual distances between runs."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+
+    def proposals(self, n: int) -> Floats:
+        """Runs that a batch of `n` is to begin with, unscored."""
+        return self.search.pending[:0]
+
+    def candidates(self, size: int, n: int) -> Floats:
+        """About `size` runs to choose `n` from. Those that are infeasible or old are dropped."""
+        return self.search.spread(size, n)
+
+    @abstractmethod
+    def begin(self, x: Floats, room: int) -> None:
+        """Get ready to score the coordinates `x`, of which `room` will be taken."""
+
+    @abstractmethod
+    def scores(self) -> Floats:
+        """The logarithm of each candidate's gain, if it works and meets the limits."""
+
+    @abstractmethod
+    def take(self, row: int, within: bool) -> None:
+        """This candidate will be run, and is expected `within` the limits or not."""
+
+
+class Search:
+    """Runs are in the factors' units. `pending` ones count as taken."""
+
+    def __init__(
+        self, study: Study, limits: Sequence[Limit], pending: Floats, generator: np.random.Generator
+    ) -> None:
+        self.study, self.limits, self.pending, self.generator = study, limits, pending, generator
+        self.domain = study.domain
+
+    @cached_property
+    def moves(self) -> Moves:
+        return Moves(self.domain)
+
+    def batch(self, goal: Goal, n: int) -> Floats:
+        """`n` feasible runs that are new, best first."""
+        first = goal.proposals(n)
+        self.pending, rest = np.vstack([self.pending, first]), n - len(first)
+        if not rest:
+            return first
+        size = max(_CANDIDATES, 4 * n)
+        runs = self.fresh(goal.candidates(size, rest), goal.berth)
+        for more in (4 * size, 32 * size):
+            if len(runs) >= size // 2:
+                break
+            drawn, before = self.spread(more, n), len(runs)
+            runs = self.fresh(np.vstack([runs, drawn]), goal.berth)[: 2 * size]
+            # A region that gave fewer than were asked for will not give more.
+            if len(drawn) < more or len(runs) == before >= n:
+                break
+        if len(runs) < rest:
+            apart = " and not close to a failed one" if self.study.failures else ""
+            raise ValueError(
+                f"n is {n}, but only {len(first) + len(runs)} feasible runs could be found that "
+                f"are new{apart}; ask for fewer"
+            )
+        return np.vstack([first, runs[self.pick(goal, runs, rest)]])
+
+    def pick(self, goal: Goal, runs: Floats, n: int) -> Ints:
+        """One by one, the run with the best product of gain and chance."""
+        x, first = self.domain.coordinates(np.vstack([self.pending, runs])), len(self.pending)
+        goal.begin(x, first + n)
+        beliefs = [(limit, Belief(limit.process, x, first + n)) for limit in self.limits]
+        worth, taken = np.log(self.study.failures.worth(x)), list(range(first))
+        for step in range(first + n):
+            if step >= first:
+                chances = (limit.log_chance(b.mean, b.variance) for limit, b in beliefs)
+                scores = np.nan_to_num(goal.scores() + sum(chances) + worth, nan=-1e300)
+                scores[taken] = -np.inf
+                taken.append(int(scores.argmax()))
+            row = taken[step]
+            goal.take(row, all(limit.low <= b.mean[row] <= limit.high for limit, b in beliefs))
+            for _, belief in beliefs:
+                belief.take(row)
+        return np.array(taken[first:], np.int64) - first
+
+    def log_chance(self, x: Floats) -> Floats:
+        """That the limits hold."""
+        chances = (m.log_chance(m.process.mean(x), m.process.variance(x)) for m in self.limits)
+        return sum(chances, np.zeros(len(x)))
+
+    def spread(self, size: int, n: int) -> Floats:
+        """Runs from all over the space."""
+        return self.domain.candidates(size, self.generator, 2 * n + 16)
+
+    def around(self, runs: Floats, size: int, decay: float = 1) -> Floats:
+        """Neighbours of the `runs`. Each has `decay` times as many as the one before."""
+        shares = decay ** np.arange(len(runs))
+        chosen = self.generator.choice(runs, size, p=shares / shares.sum())
+        return self.moves.around(chosen, self.generator)
+
+    def descend(
+        self,
+        start: Floats,
+        objectives: Sequence[Objective],
+        margin: float = 0,
+        radius: float = np.inf,
+        *,
+        steps: bool = True,
+    ) -> Floats:
+        """The best run near `start`, with each limit tightened by `margin` standard errors."""
+        limits = self.limits
+        if margin:
+            x = self.domain.coordinates(start[None])
+            limits = [m.tightened(margin * np.sqrt(m.process.variance(x)[0])) for m in limits]
+        end = Descent(self.moves, start, objectives, limits, radius).run(steps=steps)
+        # The descent knows neither the users' functions nor where runs fail, so go back to them.
+        for _ in range(0 if self._allowed(end[None], 0)[0] else 2):
+            ends = self.moves.positions(np.array([start, end]))
+            line = self.moves.moved(np.tile(start, (33, 1)), np.linspace(ends[0], ends[1], 33))
+            last = np.flatnonzero(self._allowed(line, 0)).max(initial=0)
+            start, end = line[last], line[min(last + 1, 32)]
+        return end if self._allowed(end[None], 0)[0] else start
+
+    def fresh(self, runs: Floats, berth: float = 0) -> Floats:
+        """Those that are feasible and new, and not close to a failed one, each once."""
+        runs = runs[self._allowed(runs, berth)]
+        old = set(places(np.vstack([self.study.x, self.domain.coordinates(self.pending)])))
+        new: dict[bytes, int] = {}
+        for row, key in enumerate(places(self.domain.coordinates(runs))):
+            if key not in old:
+                new.setdefault(key, row)
+        return runs[list(new.values())]
+
+    def apart(self, runs: Floats) -> Floats:
+        """The fresh ones, less those that a pending run is about to tell of."""
+        runs = self.fresh(runs)
+        x, pending = self.domain.coordinates(runs), self.domain.coordinates(self.pending)
+        return runs[distance(x, pending) > distance(x, self.study.x) / 2]
+
+    def _allowed(self, runs: Floats, berth: float) -> NDArray[np.bool_]:
+        allowed, failures = self.domain.space.inside(runs, EQUAL), self.study.failures
+        return (
+            allowed & ~failures.near(self.domain.coordinates(runs), berth) if failures else allowed
+        )
