@@ -24,7 +24,7 @@ FACTORS is a CSV or TSV file with a row per factor:
   layers,1,6,integer
   alloy,,,categorical,,,A|B|C
 
-The other distributions, with their columns, are lognormal (mu, sigma),
+The other distributions, with their columns, are lognormal (mean, sd or mu, sigma),
 weibull, gamma (shape, scale), exponential (mean), gumbel (mode, scale),
 beta (alpha, beta), triangular (low, mode, high), discrete (values, weights),
 histogram (edges, weights) and oneof (values such as 0|3..5, weights).

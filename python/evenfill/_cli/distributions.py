@@ -81,7 +81,12 @@ KINDS = {
     "normal": [
         Form(ef.Normal, (mean, sd), _BOUNDS) for mean in ("mean", "mu") for sd in ("sd", "sigma")
     ],
-    "lognormal": [Form(ef.LogNormal, ("mu", "sigma"), _BOUNDS)],
+    "lognormal": [
+        Form(ef.LogNormal, ("mu", "sigma"), _BOUNDS),
+        Form(
+            lambda mean, sd, **ends: ef.LogNormal(mean=mean, sd=sd, **ends), ("mean", "sd"), _BOUNDS
+        ),
+    ],
     "weibull": [Form(ef.Weibull, ("shape", "scale"), _BOUNDS)],
     "exponential": [
         _scipy("expon", "mean", lambda mean: (0, mean)),

@@ -116,8 +116,10 @@ def _factor(found: FactorTable, row: Record, name: str) -> Any:
 
     what = f"{show(name)} is {kind}"
     if missing := [column for column in form.needs if column not in given]:
-        hint = " (of the logarithm)" if kind == "lognormal" else ""
-        raise table.error(row, f"{what}, which needs {' and '.join(missing)}{hint}")
+        needs = " and ".join(missing)
+        if kind == "lognormal":
+            needs = "mu and sigma (of the logarithm), or mean and sd (of the factor itself)"
+        raise table.error(row, f"{what}, which needs {needs}")
     if extra := [column for column in given if column not in form.needs + form.takes]:
         label = table.label(given[extra[0]])
         if extra[0] in own:
@@ -125,11 +127,12 @@ def _factor(found: FactorTable, row: Record, name: str) -> Any:
             raise table.error(row, f"{what}, and has {cause}")
         way = "empty the cell, or name a distribution that has one"
         raise table.error(row, f"{what}, which has no {label}; {way}")
-    if kind != "lognormal":
+    in_own_units = (kind, form.needs[0]) != ("lognormal", "mu")
+    if in_own_units:
         found.check_units(given)
 
     values = {column: _value(found, row, kind, column) for column in given}
-    if kind != "lognormal":
+    if in_own_units:
         _refuse_relative(found, row, form, values)
     positional = [values.pop(column) for column in form.needs]
     try:
