@@ -194,6 +194,13 @@ def test_an_empty_response_is_a_failed_run(series):
     assert ef.fit(RUNS, y, space=SPACE).failed.tolist() == [4]
 
 
+@pytest.mark.parametrize("series", [pd.Series, list])
+def test_a_response_that_is_no_number_is_named_by_its_row(series):
+    with pytest.raises(TypeError, match="row 4 is 'crashed'") as caught:
+        ef.fit(RUNS, {"cost": series([None, True, *Y[2:4], "crashed", *Y[5:]])}, space=SPACE)
+    assert (caught.value.argument, caught.value.row, caught.value.column) == ("y", 4, "cost")
+
+
 @forms
 def test_categories_are_their_labels_also_after_a_way_through_a_file(form, tmp_path):
     space = ef.Space(

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill._base import args as _args
-from evenfill._base.errors import InputError
+from evenfill._base.errors import InputError, InputTypeError
 from evenfill._base.names import escape
 from evenfill._base.types import Floats
 
@@ -316,8 +316,18 @@ def _with_gaps(name: str, given: Any, label: Any) -> Floats:
         given = np.ma.filled(given.astype(np.float64), np.nan)
     elif _is_list(given) and getattr(given, "dtype", None) != np.float64:
         cells = np.asarray(given, dtype=object if isinstance(given, list | tuple) else None)
-        if cells.dtype == object and cells.ndim == 1:
-            given = [np.nan if is_empty(cell) else cell for cell in cells]
+        if cells.dtype.kind in "OU" and cells.ndim == 1:
+            given = [np.nan if is_empty(cell) else cell for cell in cells.tolist()]
+            for row, cell in enumerate(given):
+                if isinstance(cell, str) or not hasattr(cell, "__float__"):
+                    problem = f"is {_args.show(cell)}; give a number, or NaN for a run that failed"
+                    raise InputTypeError(
+                        f"{name} must be an array of numbers, but row {row} {problem}",
+                        argument="y",
+                        row=row,
+                        column=label,
+                        problem=f"it {problem}",
+                    )
     try:
         return _args.floats(name, given, nan=True)
     except InputError as error:
