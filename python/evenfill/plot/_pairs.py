@@ -52,7 +52,7 @@ def pairs(
         points = points.points
     values, own, categories = _read(points)
     labels = _named.shown(own, names, values.shape[1])
-    chosen = _choose(factors, labels)
+    chosen = choose(factors, labels)
     n, count = len(values), len(chosen)
     unit = own is None and n > 0 and values.min() >= 0 and values.max() <= 1
     space = points.space if isinstance(points, Design) else None
@@ -89,7 +89,7 @@ def pairs(
     return figure
 
 
-def _choose(factors: Iterable[int | str] | None, labels: tuple[str, ...]) -> list[int]:
+def choose(factors: Iterable[int | str] | None, labels: tuple[str, ...]) -> list[int]:
     d = len(labels)
     if factors is None:
         return list(range(min(d, _DEFAULT_PANELS)))
