@@ -1,7 +1,7 @@
 """Optimised designs for other packages. Each module needs the package that it is named for.
 
 - `evenfill.adapters.scipy.OptimalLatinHypercube`
-- `evenfill.adapters.optuna.DesignSampler`
+- `evenfill.adapters.optuna.DesignSampler` and `ModelSampler`
 - `evenfill.adapters.pymoo.OptimalSampling`
 - `evenfill.adapters.smt.OptimalLHS`
 - `evenfill.adapters.skopt.OptimalGenerator`

@@ -1,4 +1,4 @@
-"""An Optuna sampler that starts a study with an optimised design."""
+"""Optuna samplers that start a study with an optimised design."""
 
 from __future__ import annotations
 
@@ -17,9 +17,9 @@ with importing("optuna"):
     from optuna.study import Study
     from optuna.trial import FrozenTrial, TrialState
 
-    from evenfill.adapters._optuna import axes, claims, columns, declared
+    from evenfill.adapters._optuna import axes, claims, columns, declared, suggestions
 
-__all__ = ["DesignSampler"]
+__all__ = ["DesignSampler", "ModelSampler"]
 
 _MAX_TRIALS = 100_000
 
@@ -148,6 +148,42 @@ class DesignSampler(BaseSampler, Stored):
             seed = (self._seed + trial.number) % 2**32
             self._then = TPESampler(seed=seed)
         return self._then
+
+
+class ModelSampler(DesignSampler):
+    """Runs a design of `n` trials, and then those that a model of the results suggests.
+
+    It follows the study's directions and the constraints that trials set, and keeps away from
+    trials that are running, failed or were pruned. All that it knows is in the study, so workers
+    may share one, and a stored one may be resumed.
+
+    Parameters
+    ----------
+    n : int
+        The runs in the design, as for `DesignSampler`. About four per parameter will do.
+    space : Space, optional
+        Factors under the parameters' names, for what an objective cannot declare: constraints
+        between parameters, conditions, `OneOf` and distributions. It binds every trial.
+    seed : None, int, SeedSequence, Generator or RandomState
+
+    Examples
+    --------
+    >>> import optuna
+    >>> from evenfill.adapters.optuna import ModelSampler
+    >>> study = optuna.create_study(sampler=ModelSampler(5, seed=0))
+    >>> study.optimize(lambda trial: (trial.suggest_float("x", 0, 8) - 3) ** 2, n_trials=10)
+    >>> round(study.best_params["x"], 1)
+    3.0
+    """
+
+    def __init__(self, n: int, *, space: Space | None = None, seed: Seed = None) -> None:
+        super().__init__(n, seed=seed, space=space)
+
+    def _state(self) -> dict[str, Any]:
+        return {key: value for key, value in super()._state().items() if key != "then"}
+
+    def _successor(self, trial: FrozenTrial) -> BaseSampler:
+        return suggestions.Suggestions(self._declared, self._seed)
 
 
 def _join_population(sampler: BaseSampler, study: Study, trial: FrozenTrial) -> None:

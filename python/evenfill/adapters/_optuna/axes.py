@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
+import numpy as np
 from optuna.distributions import (
     BaseDistribution,
     CategoricalDistribution,
@@ -65,6 +67,32 @@ def parameter(distribution: BaseDistribution, value: float) -> Any:
         return nearest_integer(value, int(low), int(high))
     index = int(value * (steps + 1) if steps > _MAX_STEPS else value)
     return min(low + index * distribution.step, high)
+
+
+def value(distribution: BaseDistribution, param: Any) -> float:
+    """The inverse of `parameter`. It goes on past the ends of the range."""
+    number = distribution.to_internal_repr(param)
+    kind = axis("", distribution).kind
+    if kind in ("choices", "log"):
+        return number
+    assert isinstance(distribution, FloatDistribution | IntDistribution)
+    low, high = distribution.low, distribution.high
+    if kind == "steps" and distribution.step:
+        return (number - low) / distribution.step
+    if distribution.log:
+        low, high, number = map(math.log, (low, high, number))
+    return (number / 2 - low / 2) / (high / 2 - low / 2) if low < high else 0.5
+
+
+def place(distribution: BaseDistribution, param: Any) -> float:
+    """Where in its range a parameter is, from 0 to 1."""
+    factor = axis("", distribution).factor()
+    return float(factor.to_unit(np.clip([value(distribution, param)], *factor.support))[0])
+
+
+def at_place(distribution: BaseDistribution, unit: float) -> Any:
+    """The inverse of `place`."""
+    return parameter(distribution, float(axis("", distribution).factor().ppf(unit)))
 
 
 def _steps(distribution: BaseDistribution) -> int | None:

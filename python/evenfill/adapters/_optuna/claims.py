@@ -51,7 +51,7 @@ def claim_row(study: Study, trial: FrozenTrial, n: int, seed: int) -> bool:
     """Gives the trial the next row, unless it is not the design's or all `n` are taken."""
     if KEY in trial.system_attrs:
         return True
-    if _is_prescribed(trial):
+    if is_prescribed(trial):
         return False
     deadline, pause = time.monotonic() + PATIENCE, 0.001
     while True:
@@ -73,7 +73,7 @@ def claim_row(study: Study, trial: FrozenTrial, n: int, seed: int) -> bool:
     return True
 
 
-def _is_prescribed(trial: FrozenTrial) -> bool:
+def is_prescribed(trial: FrozenTrial) -> bool:
     """Whether the trial was enqueued, or repeats a failed one."""
     return "fixed_params" in trial.system_attrs or "failed_trial" in trial.system_attrs
 
@@ -83,7 +83,7 @@ def _last_claim(study: Study, earlier: Sequence[FrozenTrial]) -> tuple[Claim | N
     undecided = 0
     for trial in reversed(earlier):
         attrs = trial.system_attrs
-        if KEY not in attrs and not trial.state.is_finished() and not _is_prescribed(trial):
+        if KEY not in attrs and not trial.state.is_finished() and not is_prescribed(trial):
             if trial.params:
                 # It has decided, but a database may have read its attributes a moment too early.
                 attrs = study._storage.get_trial_system_attrs(trial._trial_id)

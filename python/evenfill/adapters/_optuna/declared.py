@@ -25,8 +25,11 @@ class DeclaredRuns:
 
     def run(self, study: Study, claim: Claim) -> dict[str, Any]:
         """The values of the factors that are active in the claimed row."""
+        return self.design(study, claim)[claim.row]
+
+    def design(self, study: Study, claim: Claim) -> Design:
         sizes = tuple(sorted({stage.n for stage in claim.stages}))
-        return self._design(study, claim.seed, sizes)[claim.row]
+        return self._design(study, claim.seed, sizes)
 
     def check(self, study: Study, claim: Claim, trial: FrozenTrial, state: TrialState) -> None:
         """Refuses a trial that has left its run, and so may break a constraint.
