@@ -81,8 +81,11 @@ def test_suggest_adds_the_runs_of_the_library_around_failed_and_pending_ones(eve
     grown = Path("runs.csv").read_text()
     assert grown.startswith(old)
     new = ef.fit(runs[:-2], [np.nan, *y[1:-2]]).suggest(3, pending=runs[-2:], rng=0)
-    spelled = [f"{k},{','.join(map(str, run.values()))},," for k, run in enumerate(new, 25)]
-    assert grown[len(old) :].split() == spelled
+    cells = np.array([row.split(",") for row in grown[len(old) :].split()]).T.tolist()
+    assert cells[0] == ["25", "26", "27"]
+    np.testing.assert_allclose(np.array(cells[1:4], float).T, new.to_numpy()[:, :3], atol=1e-4)
+    assert cells[4:] == [list(new["c"]), [""] * 3, [""] * 3]
+    assert max(map(len, cells[1] + cells[2])) < 10
 
 
 def test_suggested_runs_meet_the_constraints(evenfill, study):
@@ -102,9 +105,10 @@ def test_a_model_is_drawn_with_or_without_indices(evenfill, study, option):
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_suggest_needs_one_response_with_numbers(evenfill, study):
+def test_suggest_needs_a_response_with_numbers(evenfill, study):
     assert "holds no number" in evenfill(SUGGEST, runs=text(study[0], [""] * 24), f=FACTORS).refusal
-    assert "one --response" in evenfill(SUGGEST + " --response seconds", runs=text(*study)).refusal
+    few = text(study[0], [1, 2] + [""] * 22)
+    assert "2 different runs have a number under 'y'" in evenfill(SUGGEST, runs=few).refusal
 
 
 def test_runs_that_were_added_between_blanks_are_under_way_and_not_failed(evenfill, study):

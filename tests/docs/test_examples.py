@@ -52,7 +52,7 @@ def test_the_python_blocks_of_a_page_run_as_one_script(page, tmp_path):
 @pytest.mark.skipif(not shutil.which("bash"), reason="the commands are for a POSIX shell")
 @pages_with("console")
 def test_the_commands_of_a_page_succeed(page, tmp_path):
-    for title, text in blocks(page, "csv"):
+    for title, text in blocks(page, "csv") + blocks(page, "awk"):
         (tmp_path / title).write_text(text, "utf-8")
     commands = re.findall(r"^\$ (.+)", "".join(b[1] for b in blocks(page, "console")), re.MULTILINE)
     assert commands

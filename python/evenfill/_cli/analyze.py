@@ -4,42 +4,45 @@ from __future__ import annotations
 
 import argparse
 import functools
-import itertools
-import warnings
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 import evenfill as ef
 from evenfill._base.names import printable
-from evenfill._base.types import Floats
-from evenfill._cli import model, picture, runs, screening
+from evenfill._cli import findings, picture, report, runs, screening
 from evenfill._cli.factors import Factors, read_factors
 from evenfill._cli.files import Files, stdout
-from evenfill._cli.responses import Response, read_response, response_columns
+from evenfill._cli.observed import observed_factors
+from evenfill._cli.responses import Response
 from evenfill._cli.space import described_space
+from evenfill._cli.study import Results, Study, fit_study, read_results, tell_of_fit
 from evenfill._screening.analysis import MAX_RUNS
 from evenfill._table import names
 from evenfill._table.errors import TableError
 from evenfill._table.table import Table
 
-
-class _Analysis(NamedTuple):
-    """One response's result: as it is printed, as columns for -o, and as --plot draws it."""
-
-    text: str
-    columns: dict[str, Any]
-    draw: Callable[[str], None]
+_FOR_A_MODEL = (
+    "constraint",
+    "correlation",
+    "minimize",
+    "maximize",
+    "limit",
+    "quantile",
+    "group",
+    "report",
+)
 
 
 def analyze(options: argparse.Namespace, files: Files) -> None:
     picture.check(options.plot)
-    modelled = options.method == "model" or options.constraint or options.correlation
+    report.check(options.report)
+    modelled = ["--method model"] * (options.method == "model")
+    modelled += [f"--{option}" for option in _FOR_A_MODEL if getattr(options, option)]
     if modelled and _asks_for_screening(options):
         raise ValueError(
             "--alpha and --method forward or contrast are for screening runs; leave them out "
-            "with --method model, --constraint or --correlation"
+            f"with {modelled[0]}"
         )
     if options.method != "contrast" and options.alpha == 0:
         raise ValueError("--alpha must be above 0, except with --method contrast")
@@ -47,37 +50,40 @@ def analyze(options: argparse.Namespace, files: Files) -> None:
     if listed is None and (options.constraint or options.correlation):
         raise ValueError("--constraint and --correlation need --factors")
     factors = listed.examined(options.ignore) if listed else {}
-    table = runs.read_some_runs(files, options.runs, factors, options.response, MAX_RUNS)
-    outputs = response_columns(table, options.response, factors)
-    if options.plot and len(outputs) > 1:
+    results = read_results(options, files, factors, MAX_RUNS)
+    table, responses, _ = results
+    if options.plot and len(responses) > 1:
         raise ValueError("--plot draws one --response; run the command for each")
-    responses = [read_response(table, column) for column in outputs]
 
-    analyses = None if modelled else _by_screening(options, table, factors, outputs, responses)
-    if analyses is None:
-        analyses = _by_model(options, files, table, listed, outputs, responses)
-
+    screened = None if modelled else _by_screening(options, table, factors, responses)
+    if screened is None:
+        _by_model(options, files, listed, results)
+        return
     if options.plot:
-        analyses[0].draw(options.plot)
+        picture.save(options.plot, "sensitivity", screened[0])
     if options.output is not None:
-        files.write(_stacked(responses, analyses))
+        files.write(_stacked(responses, list(map(screening.indices, screened))))
+    _print(options, responses, screened)
+
+
+def _print(
+    options: argparse.Namespace, responses: list[Response], each: list[Any], *more: str
+) -> None:
+    titles = [f"{printable(response.name)}\n" * (len(responses) > 1) for response in responses]
+    texts = (title + str(one) for title, one in zip(titles, each, strict=True))
     if options.output != "-":
-        titles = [f"{printable(response.name)}\n" * (len(responses) > 1) for response in responses]
-        texts = (title + one.text for title, one in zip(titles, analyses, strict=True))
-        print("\n\n".join(texts), file=stdout())
+        print(*texts, *more, sep="\n\n", file=stdout())
 
 
 def _asks_for_screening(options: argparse.Namespace) -> bool:
     return options.method in ("forward", "contrast") or options.alpha is not None
 
 
-def _stacked(responses: list[Response], analyses: list[_Analysis]) -> dict[str, Any]:
+def _stacked(responses: list[Response], tables: list[dict[str, Any]]) -> dict[str, Any]:
     """The indices of all responses in one table, which names them if there are several."""
-    pairs = zip(responses, analyses, strict=True)
-    owners = [response.name for response, one in pairs for _ in one.columns["factor"]]
-    stacked = {
-        k: [cell for one in analyses for cell in one.columns[k]] for k in analyses[0].columns
-    }
+    pairs = zip(responses, tables, strict=True)
+    owners = [response.name for response, one in pairs for _ in one["factor"]]
+    stacked = {k: [cell for one in tables for cell in one[k]] for k in tables[0]}
     return {"response": owners} | stacked if len(responses) > 1 else stacked
 
 
@@ -85,11 +91,10 @@ def _by_screening(
     options: argparse.Namespace,
     table: Table,
     factors: dict[str, Any],
-    outputs: list[int],
     responses: list[Response],
-) -> list[_Analysis] | None:
+) -> list[ef.Sensitivity] | None:
     """None for runs that are no screening design, unless an option says that they are."""
-    insist = _asks_for_screening(options)
+    insist, outputs = _asks_for_screening(options), [response.column for response in responses]
     if factors:
         columns = runs.factor_columns(table, factors)
         if not insist and not all(map(screening.can_screen, factors.values())):
@@ -114,8 +119,7 @@ def _by_screening(
         return None
     if not factors:
         runs.taken_as_factors(table, list(columns.values()), outputs)
-    draw = functools.partial(picture.drawing, "sensitivity")
-    return [_Analysis(str(one), screening.indices(one), draw(one)) for one in results]
+    return results
 
 
 def _explain_runs(table: Table, found: list[int], numeric: list[int], response: int) -> bool:
@@ -130,94 +134,65 @@ def _explain_runs(table: Table, found: list[int], numeric: list[int], response: 
 
 
 def _by_model(
+    options: argparse.Namespace, files: Files, listed: Factors | None, results: Results
+) -> None:
+    if listed is None:
+        outputs = [response.column for response in results.responses]
+        factors = observed_factors(results.table, outputs, options.ignore)
+        _describe(options, files, ef.Space(factors), factors, results)
+        return
+    factors = listed.examined(options.ignore)
+    with described_space(options, files, listed, factors) as space:
+        _describe(options, files, space, factors, results)
+
+
+def _describe(
     options: argparse.Namespace,
     files: Files,
-    table: Table,
-    listed: Factors | None,
-    outputs: list[int],
-    responses: list[Response],
-) -> list[_Analysis]:
-    def analyses(space: ef.Space, factors: dict[str, Any]) -> list[_Analysis]:
-        values = runs.factor_values(table, factors, outside=True)
-        return [
-            _modelled(options, model.fit(options, table, space, values, y), y) for y in responses
-        ]
+    space: ef.Space,
+    factors: dict[str, Any],
+    results: Results,
+) -> None:
+    table, responses, goal = results
+    groups = _groups(options.group, space)
+    values = runs.factor_values(table, factors, outside=True)
 
-    if listed is None:
-        observed = _observed_factors(options, table, outputs)
-        return analyses(ef.Space(observed), observed)
-    with described_space(options, files, listed) as space:
-        examined = listed.examined(options.ignore)
-        return analyses(
-            space if len(examined) == len(space) else space.subspace(examined), examined
-        )
+    @functools.cache
+    def study(*chosen: str) -> Study:
+        own = [response for response in responses if response.name in chosen]
+        return fit_study(table, space, values, own, noise=options.noise)
 
-
-def _modelled(options: argparse.Namespace, fitted: ef.Model, response: Response) -> _Analysis:
-    try:
-        sobol = fitted.sobol()
-    except ValueError as error:
-        if options.output is not None:
-            raise ValueError(f"-o has no indices to write: {error}") from None
-        text = model.summary(fitted, response, str(error))
-        return _Analysis(text, {}, picture.drawing("fit", fitted))
-    if options.output is not None:
-        model.warn_of_doubts(fitted, response)
-    text = model.summary(fitted, response, sobol)
-    return _Analysis(text, model.indices(sobol), picture.drawing("sensitivity", sobol))
-
-
-def _observed_factors(
-    options: argparse.Namespace, table: Table, outputs: list[int]
-) -> dict[str, Any]:
-    """The columns before the responses, as factors that cover what the runs hold."""
-    skipped = {*outputs, *runs.ignored_columns(table, options.ignore)}
-    found = [
-        k for k in range(len(table.names)) if k not in skipped and runs.describes_runs(table, k)
+    # A response that only some runs have must not take those from the others.
+    every = [response.name for response in responses]
+    alike = len({np.isnan(response.values).tobytes() for response in responses}) == 1
+    each = [
+        findings.examine(study(*every) if alike else study(name), name, options.quantile, groups)
+        for name in every
     ]
-    numeric = [column for column in found if runs.holds_numbers(table, column)]
-    if numeric and numeric[0] < min(outputs):
-        found = [column for column in found if column < min(outputs)]
-    factors: dict[int, Any] = {}
-    spread = {}
-    for column in found:
-        texts = table.texts(column)
-        if column not in numeric:
-            if all(texts) and 1 < len(set(texts)) <= len(texts) / 2:
-                factors[column] = ef.Categorical(runs.labels_in(table, column))
-        elif "" in texts:
-            way = "give --factors if it applies in some runs only, or name it in --ignore"
-            raise table.error(table.rows[texts.index("")], f"{table.label(column)} is empty; {way}")
-        elif np.ptp(values := table.numbers(column)):
-            factors[column] = ef.Uniform(values.min(), values.max())
-            spread[table.names[column]] = values
-    if not factors:
-        raise table.error(None, "no column could be taken as a factor; name them with --factors")
-    taken = runs.taken_as_factors(table, list(factors), outputs)
-    table.note(
-        None,
-        f"taken as factors, each uniform over its range in the runs: {names.listing(taken)}; "
-        "--factors gives their distributions",
-    )
-    if dependent := _dependent(spread):
-        warnings.warn(
-            f"{names.listing(dependent)} depend on each other in the runs, but the results take "
-            "them as independent; name another response in --ignore, or give --factors with "
-            "--constraint or --correlation",
-            stacklevel=1,
-        )
-    return {name: factors[column] for name, column in taken.items()}
+    outcome = None
+    if goal.responses:
+        outcome = findings.reach(study(*(every if alike else goal.responses)), goal)
+    indices = [one.columns() for one in each if options.output is not None]
+
+    if options.plot:
+        if "total" in each[0].shares:
+            picture.save(options.plot, "sensitivity", each[0].model.sobol(groups=groups or None))
+        else:
+            picture.save(options.plot, "fit", each[0].model)
+    if options.report:
+        report.write(options.report, each, outcome)
+    if indices:
+        files.write(_stacked(responses, indices))
+        for one in each:
+            tell_of_fit(one.study)
+    _print(options, responses, each, *([str(outcome)] if outcome else []))
 
 
-def _dependent(columns: dict[str, Floats]) -> list[str]:
-    """The columns of whose variance the others explain a quarter, and more than chance would."""
-    from scipy import special
-
-    x = np.array(list(columns.values()))
-    if len(x) < 2 or x.shape[1] <= len(x):
-        return []
-    d, n = x.shape
-    correlation = np.corrcoef(x / np.abs(x).max(axis=1, keepdims=True))
-    left = np.minimum(1 / np.diag(np.linalg.inv(correlation + 1e-10 * np.eye(d))), 1)
-    chance = special.betainc((n - d) / 2, (d - 1) / 2, left)
-    return list(itertools.compress(columns, (left < 0.75) & (chance < 1e-3 / d)))
+def _groups(given: list[str], space: ef.Space) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for text in given:
+        name, _, members = map(str.strip, text.partition("="))
+        if not name or not members:
+            raise ValueError(f"--group {text!r}: write it as loads=wind,snow")
+        groups.setdefault(name, []).extend(names.chosen("--group", [members], space.names))
+    return groups

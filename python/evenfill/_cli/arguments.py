@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import inspect
 import math
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from typing import Any, NoReturn
 
 import evenfill as ef
 from evenfill._base import args as _args
-from evenfill._cli import analyze, generate, model, score, select
+from evenfill._cli import analyze, generate, predict, score, select, suggest
 from evenfill._cli.files import Files
 from evenfill._search.criteria import BY_NAME
 
@@ -55,10 +56,13 @@ def parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"evenfill {ef.__version__}")
-    paths = ("factors", "runs", "candidates", "correlation", "output", "plot")
+    paths = ("factors", "runs", "candidates", "correlation", "at", "output", "plot", "report")
     top.set_defaults(**dict.fromkeys(paths), decimal=None, encoding=None, extends=False)
+    top.set_defaults(minimize=[], maximize=[], limit=[], near=[])
     commands = top.add_subparsers(
-        title="commands", metavar="{lhs,design,select,screen,suggest,analyze,score}", required=True
+        title="commands",
+        metavar="{lhs,design,select,screen,suggest,analyze,predict,score}",
+        required=True,
     )
 
     def command(
@@ -79,8 +83,11 @@ def parser() -> argparse.ArgumentParser:
     _design(command(generate.design, "make well-spread runs in the factors' own units"))
     _select(command(select.select, "choose well-spread runs from a table of candidates"))
     _screen(command(generate.screen, "make about 2d + 1 runs that show which of d factors matter"))
-    _suggest(command(model.suggest, "add the runs that teach most about a response"))
-    _analyze(command(analyze.analyze, "rank the factors, and describe a response"))
+    _suggest(command(suggest.suggest, "add the runs that teach most, or that lead to an optimum"))
+    _analyze(
+        command(analyze.analyze, "rank the factors, describe a response, and name the best run")
+    )
+    _predict(command(predict.predict, "predict the responses of other runs"))
     _score(command(score.score, "measure how well runs fill the space"))
     return top
 
@@ -122,9 +129,12 @@ def _screen(sub: argparse.ArgumentParser) -> None:
 
 
 def _suggest(sub: argparse.ArgumentParser) -> None:
-    _results(sub, "the column to learn; an empty cell is a run that is under way")
-    sub.add_argument(
-        "--factors", required=True, action=_Once, metavar="FACTORS", help="the table of factors"
+    _results(sub, "a column to learn; an empty cell is a run that is under way")
+    _factors(sub)
+    _goal(sub)(
+        "--near",
+        metavar="TEXT",
+        help='such as "stress = 13600": learn where the response passes it',
     )
     _count(sub)
     _seed(sub.add_argument)
@@ -143,9 +153,34 @@ def _analyze(sub: argparse.ArgumentParser) -> None:
         help="default: forward for screening runs, and model for any others",
     )
     level = f"the level, for screening runs (default: {_default(ef.sensitivity, 'alpha')})"
-    sub.add_argument("--alpha", type=_real(1), metavar="A", help=level)
+    sub.add_argument("--alpha", type=_real(0, 1), metavar="A", help=level)
+    _goal(sub)
+    add = sub.add_argument_group("the model's results").add_argument
+    add(
+        "--quantile",
+        action="append",
+        default=[],
+        type=_real(0.0001, 0.9999),
+        metavar="P",
+        help="a further quantile, such as 0.99",
+    )
+    add(
+        "--group", action="append", default=[], metavar="NAME=A,B", help="rank these factors as one"
+    )
+    add("--report", metavar="FILE", help="write it all as one HTML page")
     _dependence(sub)
     _output(sub, "write every factor's indices as CSV; with -, in place of the printed table")
+    _reading(sub)
+
+
+def _predict(sub: argparse.ArgumentParser) -> None:
+    _results(sub, "a column to predict; repeat it for more")
+    _factors(sub)
+    sub.add_argument(
+        "--at", required=True, action=_Once, metavar="NEW", help="the table of runs to predict"
+    )
+    _dependence(sub)
+    _output(sub)
     _reading(sub)
 
 
@@ -153,6 +188,23 @@ def _score(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("runs", metavar="RUNS", help="the table of runs")
     _examined(sub, "the columns of numbers, which must lie in [0, 1]", "every pair of factors")
     _reading(sub)
+
+
+def _factors(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument(
+        "--factors", required=True, action=_Once, metavar="FACTORS", help="the table of factors"
+    )
+
+
+def _goal(sub: argparse.ArgumentParser) -> Callable[..., object]:
+    group = sub.add_argument_group(
+        "the goal", "Repeat an option for more. Its names are responses."
+    )
+    add = functools.partial(group.add_argument, action="append", default=[])
+    add("--minimize", metavar="NAME", help="several objectives make a trade-off")
+    add("--maximize", metavar="NAME", help="likewise")
+    add("--limit", metavar="TEXT", help='such as "stress <= 13600" or "2 <= gap <= 3"')
+    return add
 
 
 def _examined(sub: argparse.ArgumentParser, default: str, picture: str) -> None:
@@ -180,7 +232,7 @@ def _existing(sub: argparse.ArgumentParser, text: str) -> None:
 
 def _results(sub: argparse.ArgumentParser, text: str) -> None:
     sub.add_argument("runs", metavar="RUNS", help="the table of runs, with their responses")
-    sub.add_argument("--response", required=True, action="append", metavar="NAME", help=text)
+    sub.add_argument("--response", action="append", default=[], metavar="NAME", help=text)
     sub.add_argument("--noise", action="store_true", help="a repeated run gives another response")
 
 
@@ -250,14 +302,14 @@ def _integer(low: int) -> Callable[[str], int]:
     return integer
 
 
-def _real(high: float = math.inf) -> Callable[[str], float]:
-    """A number from 0 to `high`; with no `high`, any above 0."""
+def _real(low: float = 0, high: float = math.inf) -> Callable[[str], float]:
+    """A number from `low` to `high`; with no `high`, any above 0."""
 
     def number(text: str) -> float:
         try:
-            return _args.real("", float(text), low=0, high=high, positive=high == math.inf)
+            return _args.real("", float(text), low=low, high=high, positive=high == math.inf)
         except ValueError:
-            span = "above 0" if high == math.inf else f"from 0 to {high:g}"
+            span = "above 0" if high == math.inf else f"from {low:g} to {high:g}"
             message = f"give a number {span}, not {_args.show(text)}"
             raise argparse.ArgumentTypeError(message) from None
 

@@ -6,7 +6,7 @@ import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -31,7 +31,7 @@ def parse_constraint(text: str, factors: Mapping[str, Any]) -> list[Any]:
     try:
         if match := _AT_MOST.fullmatch(text):
             return [ef.AtMost(int(match[1]), names.chosen("the list", [match[2]], factors))]
-        sides, relations = _Parser(text, factors).chain()
+        sides, relations = comparisons(text, factors, _FORMS)
         order = [name for side in sides for name in side if side == {name: 1}]
         if len(set(order) - {""}) == len(sides) and set(relations) in ({"<="}, {">="}):
             return [ef.Ordered(order if relations[0] == "<=" else order[::-1])]
@@ -41,6 +41,14 @@ def parse_constraint(text: str, factors: Mapping[str, Any]) -> list[Any]:
         raise ValueError(f"--constraint {text!r}: a number is too large") from None
     except (TypeError, ValueError) as error:
         raise ValueError(f"--constraint {text!r}: {error}") from None
+
+
+def comparisons(text: str, known: Collection[str], forms: str) -> tuple[list[Sum], list[str]]:
+    """The sides of a chain of comparisons, and the relations between them.
+
+    `forms` says how to write one that cannot be read.
+    """
+    return _Parser(text, known, forms).chain()
 
 
 def _linear(left: Sum, relation: str, right: Sum, factors: Mapping[str, Any]) -> Any:
@@ -83,15 +91,14 @@ def _times(first: Sum, second: Sum) -> Sum:
 class _Parser:
     """Recursive descent over sums, products and brackets. A factor's name may hold any sign."""
 
-    def __init__(self, text: str, factors: Mapping[str, Any]) -> None:
-        self._factors = factors
+    def __init__(self, text: str, factors: Collection[str], forms: str) -> None:
+        self._factors, self._forms = factors, forms
         odd = [name for name in factors if not name.isidentifier() and name in text]
         spelled = [rf"{re.escape(name)}(?![\w.])" for name in sorted(odd, key=len, reverse=True)]
         token = "|".join([*spelled, _NUMBER, r"\w+", *_RELATIONS, r"\S"])
         self._tokens = re.findall(token, text)[::-1]
 
     def chain(self) -> tuple[list[Sum], list[str]]:
-        """The sides of a comparison, and the relations between them."""
         sides, relations = [self._sum(0)], []
         while self._next() in _RELATIONS:
             relations.append(_RELATIONS[self._tokens.pop()])
@@ -106,7 +113,7 @@ class _Parser:
 
     def _unexpected(self) -> ValueError:
         what = f"{show(self._next())} is not expected there" if self._tokens else "it ends too soon"
-        return ValueError(f"{what}; {_FORMS}")
+        return ValueError(f"{what}; {self._forms}")
 
     def _sum(self, depth: int) -> Sum:
         terms = [self._product(depth)]

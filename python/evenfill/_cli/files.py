@@ -18,7 +18,7 @@ from evenfill._table.source import Record, Source
 from evenfill._table.table import Table
 
 _MARKS = {"point": ".", "comma": ","}
-_INPUTS = ("factors", "runs", "candidates", "correlation")
+_INPUTS = ("factors", "runs", "candidates", "correlation", "at")
 
 
 class Files:
@@ -36,7 +36,11 @@ class Files:
         if self._path is not None:
             write.check_name(self._path)
             self._guard = Guard(self._path, "add --force", options.force, options.encoding)
-        for option, path in ("-o", self._path), ("--plot", options.plot):
+        for option, path in (
+            ("-o", self._path),
+            ("--plot", options.plot),
+            ("--report", options.report),
+        ):
             if path is None or path == "-":
                 continue
             try:
@@ -45,7 +49,8 @@ class Files:
                 raise ValueError(f"{option} {path}: {error.strerror}") from None
             for role, other in inputs.items():
                 if same_file(path, other) and not (options.extends and role == "runs"):
-                    raise ValueError(f"{option} {path} would replace the {role}; name another file")
+                    what = "runs to predict" if role == "at" else role
+                    raise ValueError(f"{option} {path} would replace the {what}; name another file")
 
     def read(self, path: str, expected: Iterable[str] = ()) -> Table:
         """The table in a file, whose header should have some of the `expected` names."""
@@ -87,6 +92,11 @@ class Files:
         """Writes some rows of `table`."""
         check = functools.partial(self.check_output, [], table)
         append.write_rows(self._path or stdout(), table, rows, bom=self._options.bom, check=check)
+
+    def write_widened(self, table: Table, new: Mapping[str, Any]) -> None:
+        """Writes `table` with further columns."""
+        check = functools.partial(self.check_output, list(new), table)
+        append.write_widened(self._path or stdout(), table, new, bom=self._options.bom, check=check)
 
 
 def stdout() -> IO[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import importlib
 import os
-from collections.abc import Callable
 from typing import Any
 
 from evenfill._table.atomic import replacing
@@ -37,11 +36,6 @@ def save(path: str, kind: str, *arguments: Any, **keywords: Any) -> None:
         raise ValueError(f"--plot {path}: {error}") from None
     with replacing(path) as file:
         figure.savefig(file, format=_format(path), dpi=150)
-
-
-def drawing(kind: str, result: object) -> Callable[[str], None]:
-    """A function that saves the picture of a result at a path."""
-    return lambda path: save(path, kind, result)
 
 
 def _format(path: str) -> str:

@@ -10,33 +10,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evenfill._base.types import Floats
-from evenfill._cli.runs import factor_columns
 from evenfill._table.table import Table
 
 _FAILURE = re.compile(r"#DIV/0!|[^0-9]*|[A-Za-z]{4}.*")
 """What a simulator leaves in place of a number: NaN, #N/A, "error 139". Not so "12 MPa"."""
+_TRUTH = {"true": 1.0, "false": 0.0}
 
 
 class Response(NamedTuple):
     """`values` is NaN in the runs that failed, and in the `pending` ones, whose cell is empty."""
 
     name: str
+    column: int
     values: Floats
     pending: NDArray[np.bool_]
 
 
-def response_columns(table: Table, given: list[str], factors: Iterable[str]) -> list[int]:
-    """The columns that --response names, each once. One option may list several."""
+def named_columns(table: Table, given: Iterable[str]) -> list[int]:
+    """The columns that an option names, each once. One option may list several."""
     listed = [
         part
         for entry in given
         for part in ([entry] if _is_column(table, entry) else entry.split(","))
     ]
-    columns = list(dict.fromkeys(map(table.require, listed)))
-    for column in factor_columns(table, factors).values():
-        if column in columns:
-            raise table.error(table.header, f"{table.label(column)} is a factor, not a response")
-    return columns
+    return list(dict.fromkeys(map(table.require, listed)))
 
 
 def _is_column(table: Table, name: str) -> bool:
@@ -52,6 +49,8 @@ def read_response(table: Table, column: int) -> Response:
             for row, text in zip(table.rows, texts, strict=True)
         ]
     )
+    if np.isnan(values).all():  # beside numbers, FALSE would be a failure
+        values = np.array([_TRUTH.get(text.lower(), np.nan) for text in texts])
     if np.isnan(values).all():
         raise table.error(None, f"{table.label(column)} holds no number; add the runs' responses")
     pending = np.array([not text for text in texts])
@@ -63,4 +62,4 @@ def read_response(table: Table, column: int) -> Response:
         if lacking.any():
             more = f", as in {lacking.sum() - 1} more" if lacking.sum() > 1 else ""
             table.note(table.rows[lacking.argmax()], f"{table.label(column)} {what}{more}")
-    return Response(table.names[column], values, pending)
+    return Response(table.names[column], column, values, pending)

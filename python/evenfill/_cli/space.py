@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import evenfill as ef
 from evenfill._base.errors import ConstraintError
@@ -16,9 +16,12 @@ from evenfill._cli.files import Files
 
 @contextlib.contextmanager
 def described_space(
-    options: argparse.Namespace, files: Files, factors: Factors
+    options: argparse.Namespace, files: Files, factors: Factors, only: Collection[str] = ()
 ) -> Iterator[ef.Space]:
-    """Within the block, an error names a constraint by its text and not by its position."""
+    """The space, or its subspace of `only` some factors.
+
+    Within the block, an error names a constraint by its text and not by its position.
+    """
     correlation = None
     if options.correlation is not None:
         correlation = read_correlation(files, options.correlation, factors.by_name)
@@ -29,6 +32,7 @@ def described_space(
     ]
     try:
         constraints = [constraint for _, constraint in parsed]
-        yield ef.Space(factors.by_name, correlation=correlation, constraints=constraints)
+        space = ef.Space(factors.by_name, correlation=correlation, constraints=constraints)
+        yield space.subspace(only) if 0 < len(only) < len(space) else space
     except ConstraintError as error:
         raise ValueError(error.naming(lambda k: repr(parsed[k][0]))) from None

@@ -29,12 +29,7 @@ def write_extended(
     empty = np.full(len(next(iter(new.values()))), None)
     columns = [new.get(column, empty) for column in range(len(table.names))]
     pieces = itertools.chain(_all_lines(table, style, new.keys()), write.lines(columns, style))
-    try:
-        write.write_text(path, pieces, style, bom=bom, check=check)
-    except UnicodeEncodeError as error:
-        text = error.object[error.start : error.end]
-        cause = f"its encoding, {style.encoding}, has no {text!r}; add --bom to write UTF-8"
-        raise table.error(None, cause) from None
+    _write(path, table, pieces, style, bom, check)
 
 
 def write_rows(
@@ -54,7 +49,47 @@ def write_rows(
         for record, text in table.source.rows(table.delimiter)
         if record.number in wanted
     }
-    write.write_text(path, map(lines.__getitem__, wanted), style, bom=bom, check=check)
+    _write(path, table, map(lines.__getitem__, wanted), style, bom, check)
+
+
+def write_widened(
+    path: write.Target,
+    table: Table,
+    new: Mapping[str, Any],
+    *,
+    bom: bool,
+    check: Callable[[], None],
+) -> None:
+    """Writes the header and the rows of `table`, with `new` columns to their right."""
+    every = range(len(table.names))
+    style = _style(path, table, set(every))
+    header = [escape(name) for name in (*table.names, *new)]
+    added = zip(*(write.cells(column, style) for column in new.values()), strict=True)
+    rows = (
+        [*(_guarded(table.text(row, k)) for k in every), *more]
+        for row, more in zip(table.rows, added, strict=True)
+    )
+    _write(path, table, [write.spell([header, *rows], style)], style, bom, check)
+
+
+def _write(
+    path: write.Target,
+    table: Table,
+    pieces: Iterable[str],
+    style: Style,
+    bom: bool,
+    check: Callable[[], None],
+) -> None:
+    try:
+        write.write_text(path, pieces, style, bom=bom, check=check)
+    except UnicodeEncodeError as error:
+        text = error.object[error.start : error.end]
+        cause = f"its encoding, {style.encoding}, has no {text!r}; add --bom to write UTF-8"
+        raise table.error(None, cause) from None
+
+
+def _guarded(text: str) -> str:
+    return escape(text) if _is_formula(text) else text
 
 
 def _style(path: write.Target, table: Table, columns: Set[int]) -> Style:

@@ -92,7 +92,7 @@ def lines(columns: Sequence[Any], style: Style) -> Iterator[str]:
     if len(lengths) != 1:
         raise ValueError(f"columns must be one or more of one length, not of {sorted(lengths)}")
     return (
-        spell(zip(*(_cells(column[rows], style) for column in columns), strict=True), style)
+        spell(zip(*(cells(column[rows], style) for column in columns), strict=True), style)
         for rows in blocks(lengths.pop(), len(columns), _BLOCK)
     )
 
@@ -111,13 +111,13 @@ def spell(rows: Iterable[Sequence[str]], style: Style) -> str:
     others = DELIMITERS.replace(style.delimiter, "")
     unsafe = re.compile(f"[\r\n{others}](?<![0-9]{re.escape(style.decimal)}(?=[0-9]))")
     for row in rows:
-        cells = [cell or "NaN" for cell in row] if style.delimiter == " " else row
-        text = "".join(cells)
-        (quoted if text.startswith("#") or unsafe.search(text) else plain).writerow(cells)
+        filled = [cell or "NaN" for cell in row] if style.delimiter == " " else row
+        text = "".join(filled)
+        (quoted if text.startswith("#") or unsafe.search(text) else plain).writerow(filled)
     return file.getvalue()
 
 
-def _cells(column: Any, style: Style) -> Iterable[str]:
+def cells(column: Any, style: Style) -> Iterable[str]:
     numeric = isinstance(column, np.ndarray) and column.dtype.kind in "iuf"
     if numeric and style.decimal == "." and not np.isnan(column).any():
         return map(str, column.tolist())
