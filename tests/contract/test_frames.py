@@ -48,6 +48,11 @@ def model():
     return ef.fit(RUNS, Y, space=SPACE)
 
 
+@functools.cache
+def models():
+    return ef.fit(RUNS, {"cost": Y, "mass": UNIT[:, 2]}, space=SPACE)
+
+
 def quick(function, *args, **keywords):
     return function(*args, **keywords, effort=0.05, rng=0)
 
@@ -69,6 +74,8 @@ TABLES = {
     "fit": (RUNS, lambda x: ef.fit(x, Y, space=SPACE).predict(RUNS[:2] + 0.001)),
     "predict": (RUNS, lambda x: model().predict(x)),
     "pending": (RUNS[:2] + 0.001, lambda x: model().suggest(1, pending=x, rng=0)),
+    "Models.predict": (RUNS, lambda x: models().predict(x)["cost"]),
+    "depth_design": (RUNS, lambda x: ef.depth_design(12, SPACE, start=x, pool=200, rng=0)),
     "l2_depth": (RUNS[:3], lambda x: ef.l2_depth(x, named(RUNS), rng=0)),
     "depth_rmse": (RUNS[:3], lambda x: ef.depth_rmse(x, named(RUNS), rng=0)),
 }
@@ -164,6 +171,23 @@ def test_what_names_no_factor_is_read_in_its_own_order(form):
     coded = ef.definitive_screening(3)
     found = ef.sensitivity(form(named(coded)), form({"y": coded[:, 1]}), names=NAMES[::-1])
     assert [found.names[k] for k in found.active] == ["rate"]
+
+
+@forms
+def test_several_responses_keep_their_names(form):
+    fitted = ef.fit(RUNS, form({"mass": UNIT[:, 2].tolist(), "cost": Y.tolist()}), space=SPACE)
+    assert list(fitted) == ["mass", "cost"]
+    assert_array_equal(fitted["cost"].left_out, models()["cost"].left_out)
+
+
+@forms
+def test_observations_and_pictures_take_every_form(form):
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    table = form(named(RUNS))
+    assert_array_equal(ef.dependent_lhs(5, table, rng=0), ef.dependent_lhs(5, RUNS, rng=0))
+    figure = ef.plot.pairs(table, factors=["gap"])
+    pyplot.close(figure)
+    assert figure.axes[0].get_xlabel() == "gap"
 
 
 @pytest.mark.parametrize("form", [pd.DataFrame, FORMS["to_dict"]])

@@ -239,3 +239,7 @@ def test_any_bytes_end_in_numbers_or_in_one_clear_line(data):
 def test_a_name_is_found_after_r_has_read_and_written_it():
     table = read("flow.rate,X2nd.stage,load..N.,x.1\n1,2,3,4\n")
     assert list(map(table.require, ["flow rate", "2nd stage", "load (N)", "x-1"])) == [0, 1, 2, 3]
+
+
+def test_a_terminals_colour_codes_are_text():
+    assert column("y,log\n1,\x1b[32mok\x1b[0m\n") == [1]

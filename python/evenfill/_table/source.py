@@ -111,13 +111,14 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
         no_match_encoding=legacy,
         max_bytes=len(body) or 1,
     )["encoding"]
+    found = found or "utf-8"  # chardet takes a terminal's colour codes for binary data
     text = "\0"
     with contextlib.suppress(UnicodeError):
-        text = data.decode(found) if found else text
+        text = data.decode(found)
     if "\0" in text:
         way = "name its --encoding, or save the table as CSV in UTF-8"
         raise TableError(f"{name}: the file is not text in Unicode or {legacy}; {way}")
-    codec = "utf-8" if found == "ascii" else codecs.lookup(str(found)).name
+    codec = "utf-8" if found == "ascii" else codecs.lookup(found).name
     feeds, returns = text.count("\n"), text.count("\r")
     if max(feeds, returns) > limits.MAX_LINES:
         raise LimitError(f"{name}: the file is past the limit of {limits.MAX_LINES:,} lines")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evenfill._base.types import Floats
-from evenfill._factors import Conditional, OneOf
+from evenfill._factors import OneOf
 from evenfill._factors.factor import Factor
 from evenfill.plot import _canvas
 
@@ -121,8 +121,7 @@ class Scale:
 
 def _is_logarithmic(factor: Factor) -> bool:
     """Whether it is, apart from any single values."""
-    inner = factor.factor if isinstance(factor, Conditional) else factor
-    parts = inner.options if isinstance(inner, OneOf) else [inner]
+    parts = factor.active.options if isinstance(factor.active, OneOf) else [factor.active]
     return {part.logarithmic for part in parts if not part.constant} == {True}
 
 
