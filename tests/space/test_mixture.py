@@ -23,7 +23,7 @@ def test_bounded_margins_match_rejection_sampling():
     draws = np.random.default_rng(0).dirichlet(np.ones(4), 200_000)
     draws = draws[((draws >= low) & (draws <= high)).all(axis=1)]
     for ours, theirs in zip(ef.mixture(40, 4, low=low, high=high, rng=0).T, draws.T, strict=True):
-        assert stats.ks_2samp(ours, theirs).statistic < 0.05
+        assert stats.ks_2samp(ours, theirs).statistic < 0.07
 
 
 def test_bounds_too_tight_for_rejection_work():

@@ -80,6 +80,11 @@ impl CorrelationErrors {
         &self.scores[row * self.d..][..self.d]
     }
 
+    #[inline(always)]
+    pub fn error(&self, k: usize, l: usize) -> f64 {
+        self.errors[k * self.d + l]
+    }
+
     /// The sum of the squared errors, over the pairs.
     pub fn squares(&self) -> f64 {
         self.errors.iter().map(|e| e * e).sum::<f64>() / 2.0

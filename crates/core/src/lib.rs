@@ -20,6 +20,7 @@ pub mod metrics;
 pub mod moves;
 pub mod placement;
 pub mod process;
+pub mod region;
 pub mod rng;
 pub mod sequence;
 pub mod simd;

@@ -16,6 +16,7 @@ struct Task<'py> {
     leaders: Vec<usize>,
     signs: Vec<f64>,
     tolerance: f64,
+    allowance: Option<f64>,
     others: Option<PyReadonlyArray1<'py, i64>>,
 }
 
@@ -32,6 +33,7 @@ fn run<'py>(
         leaders: &task.leaders,
         signs: &task.signs,
         tolerance: task.tolerance,
+        allowance: task.allowance,
         others: task.others.as_ref().map(call::rows).transpose()?,
     };
     let (values, keys) = (call::rows(&task.values)?, call::rows(&task.keys)?);

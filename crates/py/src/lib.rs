@@ -11,6 +11,7 @@ mod exchange;
 mod metrics;
 mod placement;
 mod process;
+mod region;
 mod select;
 mod sequence;
 
@@ -28,6 +29,7 @@ fn _core(core: &Bound<'_, PyModule>) -> PyResult<()> {
         ("metrics", metrics::register),
         ("placement", placement::register),
         ("process", process::register),
+        ("region", region::register),
         ("select", select::register),
         ("sequence", sequence::register),
     ];

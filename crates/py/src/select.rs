@@ -2,61 +2,90 @@
 
 use evenfill_core::criterion::{self, Parameters};
 use evenfill_core::engine::select::{
-    Axis, Block, Branch, Feature, Form, Gaps, Goal, Pair, Polytope, Region, Row, Select, Selection,
-    Tuning,
+    Block, Branch, Feature, Form, Gaps, Goal, Pair, Region, Select, Selection, Tuning,
 };
+use evenfill_core::region::{self, Axis, Polytope};
 use evenfill_core::{Job, Result, Rng, memory};
-use numpy::{PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::call;
 use crate::driver::{Found, Order, drive};
 use crate::metrics::unknown;
+use crate::region::Row;
 
-type Rows = Vec<(Vec<(usize, f64)>, f64, f64)>;
-
-/// The axes and the rows of a polytope.
 #[derive(FromPyObject)]
-struct Shape(Vec<AxisFields>, Rows);
+struct Shape {
+    axes: Vec<Coordinate>,
+    rows: Vec<Row>,
+}
 
-type AxisFields = (f64, f64, bool, Vec<f64>, Vec<f64>);
+#[derive(FromPyObject)]
+struct Coordinate {
+    low: f64,
+    high: f64,
+    whole: bool,
+    knots: Vec<f64>,
+    places: Vec<f64>,
+}
 
-fn rows(rows: Rows) -> Vec<Row> {
-    rows.into_iter()
-        .map(|(terms, low, high)| Row { terms, low, high })
-        .collect()
+fn rows(rows: Vec<Row>) -> Vec<region::Row> {
+    rows.into_iter().map(Row::into).collect()
 }
 
 impl Shape {
     fn polytope(self, job: &Job) -> Result<Polytope> {
-        let axis = |(low, high, whole, knots, places)| Axis {
-            low,
-            high,
-            whole,
-            knots,
-            places,
+        let axis = |own: Coordinate| Axis {
+            low: own.low,
+            high: own.high,
+            whole: own.whole,
+            knots: own.knots,
+            places: own.places,
         };
-        Polytope::new(self.0.into_iter().map(axis).collect(), rows(self.1), job)
+        Polytope::new(
+            self.axes.into_iter().map(axis).collect(),
+            rows(self.rows),
+            job,
+        )
     }
+}
+
+#[derive(FromPyObject)]
+struct Part {
+    shape: Shape,
+    complete: bool,
+    size: usize,
+    runs: usize,
 }
 
 #[derive(FromPyObject)]
 struct Pool<'py> {
     columns: Vec<usize>,
-    /// Each one's polytope, whether that is complete, its points and its runs.
-    branches: Vec<(Shape, bool, usize, usize)>,
+    branches: Vec<Part>,
     points: PyReadonlyArray2<'py, f64>,
     exact: bool,
 }
 
 #[derive(FromPyObject)]
+struct Radius {
+    centre: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+#[derive(FromPyObject)]
+struct Target {
+    columns: [usize; 2],
+    value: f64,
+    stated: bool,
+}
+
+#[derive(FromPyObject)]
 struct Reference<'py> {
     sample: PyReadonlyArray2<'py, f64>,
-    radii: Vec<(Vec<f64>, Vec<f64>)>,
-    faces: Rows,
-    /// Two columns, their target, and whether the user stated it.
-    pairs: Vec<(usize, usize, f64, bool)>,
+    radii: Vec<Radius>,
+    faces: Vec<Row>,
+    pairs: Vec<Target>,
 }
 
 #[derive(FromPyObject)]
@@ -119,8 +148,14 @@ fn engine(py: Python<'_>, task: Task<'_>) -> PyResult<Select> {
         let (mut blocks, mut n) = (Vec::new(), fixed);
         for (columns, given, points, exact) in pools {
             let (mut branches, mut end) = (Vec::new(), 0);
-            n = fixed + given.iter().map(|branch| branch.3).sum::<usize>();
-            for (shape, complete, size, runs) in given {
+            n = fixed + given.iter().map(|branch| branch.runs).sum::<usize>();
+            for Part {
+                shape,
+                complete,
+                size,
+                runs,
+            } in given
+            {
                 let (polytope, points) = (shape.polytope(job)?, end..end + size);
                 branches.push(Branch {
                     polytope,
@@ -135,12 +170,12 @@ fn engine(py: Python<'_>, task: Task<'_>) -> PyResult<Select> {
         let region = reference.map(|(sample, radii, faces, pairs)| {
             let radii = radii
                 .into_iter()
-                .map(|(centre, weights)| Feature::Radius { centre, weights });
+                .map(|Radius { centre, weights }| Feature::Radius { centre, weights });
             let depth = (!faces.is_empty()).then(|| Feature::Depth(rows(faces)));
-            let pair = |(a, b, target, stated)| Pair {
-                columns: [a, b],
-                target,
-                stated,
+            let pair = |own: Target| Pair {
+                columns: own.columns,
+                target: own.value,
+                stated: own.stated,
             };
             let (others, pairs) = (
                 radii.chain(depth).collect(),
@@ -182,36 +217,6 @@ fn run<'py>(
     drive(py, &&engine(py, task)?, order, report, flatten)
 }
 
-fn width(shape: &Shape, columns: usize) -> PyResult<()> {
-    match columns > 0 && shape.0.len() == columns {
-        true => Ok(()),
-        false => Err(PyValueError::new_err("a point needs a coordinate per axis")),
-    }
-}
-
-/// Fills `out` with every `steps`-th point of a walk from `point`, which ends as the last.
-#[pyfunction]
-fn walk(
-    py: Python<'_>,
-    shape: Shape,
-    mut point: PyReadwriteArray1<'_, f64>,
-    steps: usize,
-    seed: u64,
-    mut out: PyReadwriteArray2<'_, f64>,
-) -> PyResult<()> {
-    width(&shape, point.len())?;
-    width(&shape, out.shape()[1])?;
-    call::rows(&out)?;
-    let seconds =
-        (out.shape()[0] * steps * (shape.1.len() + 4) + 100 * point.len().pow(2)) as f64 * 1e-8;
-    let (point, out) = (point.as_slice_mut()?, out.as_slice_mut()?);
-    call::run(py, 1, seconds, |job| {
-        shape
-            .polytope(job)?
-            .walk(point, steps, out, &mut Rng::new(seed), job)
-    })
-}
-
 /// Moves each of the `points` a little, within the polytope.
 #[pyfunction]
 fn nudge(
@@ -222,9 +227,11 @@ fn nudge(
     to_boundary: bool,
     seed: u64,
 ) -> PyResult<()> {
-    width(&shape, points.shape()[1])?;
+    if shape.axes.is_empty() || shape.axes.len() != points.shape()[1] {
+        return Err(PyValueError::new_err("a point needs a coordinate per axis"));
+    }
     call::rows(&points)?;
-    let seconds = (points.len() * (shape.1.len() + 4)) as f64 * 1e-8;
+    let seconds = (points.len() * (shape.rows.len() + 4)) as f64 * 1e-8;
     let points = points.as_slice_mut()?;
     call::run(py, 1, seconds, |job| {
         shape
@@ -235,6 +242,5 @@ fn nudge(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(run, module)?)?;
-    module.add_function(wrap_pyfunction!(walk, module)?)?;
     module.add_function(wrap_pyfunction!(nudge, module)?)
 }

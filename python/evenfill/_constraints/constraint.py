@@ -10,12 +10,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from evenfill._base import args as _args
+from evenfill._base.blocks import blocks
 from evenfill._base.errors import ConstraintError
 from evenfill._base.pickles import Stored
+from evenfill._base.types import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+MAX_ROWS = 2000
+"""The limit on the linear rows of a space."""
 EQUAL = 1e-9
 """An equality holds if it is off by at most this share of its terms' sizes."""
 _ROUNDING = 2e-15
@@ -31,10 +35,32 @@ class Row(NamedTuple):
 
     def holds(self, columns: Mapping[str, Any], tolerance: float = 0) -> NDArray[np.bool_]:
         """For each run, whether it meets the row. An empty value counts as 0."""
-        terms = [a * or_zero(columns[name]) for name, a in self.coefficients.items()]
-        tolerance = max(tolerance, EQUAL if self.low == self.high else _ROUNDING)
-        total, slack = sum(terms), tolerance * sum(map(np.abs, terms))
-        return np.asarray((self.low - slack <= total) & (total <= self.high + slack))
+        if not self.coefficients:
+            return np.asarray(self.low <= 0 <= self.high)
+        values = or_zero(np.array([columns[name] for name in self.coefficients], np.float64))
+        matrix = np.array([[*self.coefficients.values()]])
+        return System(matrix, np.array([self.low]), np.array([self.high])).holds(values, tolerance)
+
+
+class System(NamedTuple):
+    """``low <= matrix x <= high``."""
+
+    matrix: Floats
+    low: Floats
+    high: Floats
+
+    def holds(self, values: Floats, tolerance: float = 0) -> NDArray[np.bool_]:
+        """For each run, whether it meets all rows. `values` has a row per factor."""
+        met = np.empty(values.shape[1], np.bool_)
+        shares = np.maximum(tolerance, np.where(self.low == self.high, EQUAL, _ROUNDING))[:, None]
+        for runs in blocks(len(met), len(self.low) + self.matrix.size // 100 + 1):
+            # BLAS would round differently on each CPU.
+            own = np.ascontiguousarray(values[:, runs])
+            sums = np.einsum("ik,kj->ij", self.matrix, own)
+            slack = shares * np.einsum("ik,kj->ij", np.abs(self.matrix), np.abs(own))
+            within = (self.low[:, None] - slack <= sums) & (sums <= self.high[:, None] + slack)
+            met[runs] = within.all(axis=0)
+        return met
 
 
 def or_zero(column: Any) -> Any:
@@ -50,7 +76,8 @@ class Columns(Mapping[str, Any]):
         self._made: dict[str, NDArray[Any]] = {}
 
     def __getitem__(self, key: str | int) -> NDArray[Any]:
-        name = self._names[key] if isinstance(key, numbers.Integral) else key
+        named = isinstance(key, str) or not isinstance(key, numbers.Integral)
+        name = key if named else self._names[int(key)]
         if not isinstance(name, str) or name not in self._known:
             raise _UnknownFactorError(key)
         if name not in self._made:

@@ -11,7 +11,7 @@ from evenfill._base import args as _args
 from evenfill._base.errors import ConstraintError
 from evenfill._base.pickles import Gone
 from evenfill._base.types import Floats
-from evenfill._constraints.constraint import Constraint
+from evenfill._constraints.constraint import MAX_ROWS, Constraint
 from evenfill._constraints.functions import Function, Nonlinear
 from evenfill._constraints.held import Held
 from evenfill._constraints.linear import Matrix
@@ -60,6 +60,9 @@ def restored(plain: Any) -> Constraint:
 
 def _matrix(name: str, given: Any, d: int) -> Matrix:
     matrix = getattr(given, "A", None)
+    rows = d if matrix is None else max(np.shape(matrix)[:-1], default=1)
+    if rows > MAX_ROWS:
+        raise ValueError(f"{name} has {rows:,} rows; use at most {MAX_ROWS:,}")
     if matrix is None:
         return Matrix(np.eye(d), *_ends(name, given, d))
     dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix

@@ -13,7 +13,7 @@ import numpy as np
 
 from evenfill._base import args as _args
 from evenfill._base.types import Floats
-from evenfill._constraints.constraint import Constraint, Row, factor_names
+from evenfill._constraints.constraint import Constraint, Row, System, factor_names, or_zero
 from evenfill._factors.truncated import truncation
 
 if TYPE_CHECKING:
@@ -116,7 +116,7 @@ class Ordered(Rows):
 
     def __call__(self, columns: Mapping[str, Any], tolerance: float = 0) -> NDArray[np.bool_]:
         link = Row({"before": -1.0, "own": 1.0}, self.gap, math.inf)
-        met, before = np.array(True), np.array(np.nan)
+        met, before = np.array(True), np.full(len(columns[self.names[0]]), np.nan)
         for name in self.names:
             own = columns[name]
             rises = link.holds({"before": before, "own": own}, tolerance)
@@ -139,6 +139,18 @@ class Matrix(Rows):
             for a, low, high in zip(self.matrix.tolist(), self.low, self.high, strict=True)
             if math.isfinite(low) or math.isfinite(high)
         ]
+
+    def ties(self, names: Sequence[str]) -> list[list[str]]:
+        bounded = np.isfinite(self.low) | np.isfinite(self.high)
+        labels = np.array(names, object)
+        return [labels[row != 0].tolist() for row in self.matrix[bounded]]
+
+    def __call__(self, columns: Mapping[str, Any], tolerance: float = 0) -> NDArray[np.bool_]:
+        names, used = list(columns), np.flatnonzero(self.matrix.any(axis=0))
+        if not len(used):
+            return super().__call__(columns, tolerance)
+        values = or_zero(np.array([columns[names[k]] for k in used], np.float64))
+        return System(self.matrix[:, used], self.low, self.high).holds(values, tolerance)
 
     @property
     def plain(self) -> Any:

@@ -6,6 +6,7 @@ from . import exchange as exchange
 from . import metrics as metrics
 from . import placement as placement
 from . import process as process
+from . import region as region
 from . import select as select
 from . import sequence as sequence
 
@@ -19,6 +20,7 @@ __all__ = [
     "metrics",
     "placement",
     "process",
+    "region",
     "select",
     "sequence",
 ]

@@ -2,11 +2,10 @@ import numpy as np
 
 from evenfill._base.types import Floats
 from evenfill._design.task import Task
-from evenfill._region.branch import Shape
+from evenfill._region.shape import Shape
 from evenfill._search.order import Order, Outcome, Report
 
-__all__ = ["nudge", "run", "walk"]
+__all__ = ["nudge", "run"]
 
 def run(task: Task, order: Order, report: Report | None) -> Outcome[np.float64]: ...
-def walk(shape: Shape, point: Floats, steps: int, seed: int, out: Floats) -> None: ...
 def nudge(shape: Shape, points: Floats, reach: float, to_boundary: bool, seed: int) -> None: ...

@@ -91,7 +91,7 @@ def allocate(
         untried = counts == 0
         excess[known], untried[known] = 0, False
         # Under conditions a new value of a parent opens more than a new combination of old ones.
-        new = np.minimum(untried[table].sum(axis=1), 2 if block.conditions else 1)
+        new = np.minimum(untried[table].sum(axis=1), 2 if block.ties.conditions else 1)
         new[weights < _RARE * weights.max()] = 0
         # And a new set of active factors opens the most.
         new += 2 * ~np.isin(kinds, np.append(old_kinds, kinds[runs > 0]))

@@ -12,7 +12,7 @@ from evenfill._base import args as _args
 from evenfill._base.cells import Column, as_codes, read_columns
 from evenfill._base.frames import aligned, is_empty, matched, named_columns
 from evenfill._base.types import Floats, Ints
-from evenfill._design.task import Pool, check_options, frozen, make_task, run, unpack
+from evenfill._design.task import Part, Pool, check_options, make_task, run, unpack
 from evenfill._factors.factor import Factor, share
 from evenfill._runs import Design
 from evenfill._search import Search, SearchOptions, takes_search
@@ -21,8 +21,7 @@ from evenfill._space import spec_of
 from evenfill._spec.reading import check_width, read_runs, with_labels_of
 
 if TYPE_CHECKING:
-    from numbers import Integral
-from typing_extensions import Unpack
+    from typing_extensions import Unpack
 
 MAX_CANDIDATES = 5_000_000
 MAX_CELLS = 50_000_000
@@ -91,7 +90,7 @@ def select(  # type: ignore[misc]
             "criterion 'maxpro' divides by the gaps in every column, and candidates has categories "
             "or empty cells; use criterion='maximin'"
         )
-    pool = Pool(list(range(d)), [(frozen(d), False, len(rows), n)], unit[rows])
+    pool = Pool(list(range(d)), [Part.frozen(d, len(rows), n)], unit[rows])
     task = make_task(options, [pool], sample, np.ones(d), nominal, old)
     found = options.drive(run, task, len(old) + n)
     chosen = np.unique(rows[unpack(task, found.design)[0][1]])

@@ -15,18 +15,22 @@ from evenfill._design.existing import Existing
 from evenfill._design.pools import Stock, pool_size, stock
 from evenfill._design.refinement import refined
 from evenfill._design.stratified import new_values
-from evenfill._design.task import Pool, Task, check_options, frozen, is_even, make_task, run
+from evenfill._design.task import Part, Pool, Target, Task, check_options, is_even, make_task, run
 from evenfill._factors.conditional import Conditional
 from evenfill._placement import ranks
 from evenfill._region.block import Block, keys_of
-from evenfill._region.branch import Rows, sparse_rows
-from evenfill._region.partition import UNSTEADY, barren_error, partition
+from evenfill._region.partition import UNSTEADY, partition
+from evenfill._region.shape import Row
 from evenfill._search import Search, SearchResult
 from evenfill._search.order import Found, Order
 from evenfill._spec import Spec
 
 _DRAWING = 0.25
 """The share of a time limit after which a pool that suffices grows no further."""
+_GRACE = 0.1
+"""The seconds past a time limit after which a region that has given no runs is refused."""
+_TERMS = 2000
+"""With more terms in the rows, the distance from the faces costs a search more than it gains."""
 _FEW = 4
 """Runs are few beside this many times as many old ones. They then take the largest gaps."""
 
@@ -76,6 +80,7 @@ class _Plan:
         self.varies = np.array([not factor.constant for factor in self.factors])
         self.scales = self.varies * (1.0 if scales is None else scales)
         self.deadline = time.perf_counter() + _DRAWING * (options.time_limit or math.inf)
+        self.end = time.perf_counter() + (options.time_limit or math.inf) + _GRACE
         self.inactive = space.inactive(old.values)
         self.old, self.unit = old, np.where(self.inactive, np.nan, old.unit)
         self.total = int(old.counted.sum()) + n
@@ -124,7 +129,7 @@ class _Plan:
         task, _, columns = self.last
         idle = self.space.inactive(self.space.values(new))
         points = np.ascontiguousarray(np.where(idle, np.nan, new)[:, columns])
-        branch = frozen(len(columns)), False, self.n, self.n
+        branch = Part.frozen(len(columns), self.n, self.n)
         task = task._replace(pools=[Pool(list(range(len(columns))), [branch], points, True)])
         score = Found(*run(task, Order(None, 0, None, 1, None, 0, 1, True), None)).score
         assert score is not None
@@ -132,11 +137,14 @@ class _Plan:
 
     def _blocks(self, whole: bool) -> tuple[list[Block], list[tuple[Block, float]]]:
         """The blocks, and each one's number of different points."""
-        blocks, limit = partition(self.space, self.total, whole=whole), 4 * self.total
+        blocks, limit = (
+            partition(self.space, self.total, whole=whole, deadline=self.end),
+            4 * self.total,
+        )
         sizes = [(block, block.count(limit)) for block in blocks]
         for block, size in sizes:
             if size == 0:
-                raise barren_error(block, self.n)
+                raise block.barren(self.n)
         size = math.prod(size for _, size in sizes)
         if size <= limit and len(blocks) > 1:
             # So few runs are different that exchanges between blocks might not find them.
@@ -157,9 +165,9 @@ class _Plan:
         own, generator = [columns.index(k) for k in block.columns], self.options.generator
         old = self.unit[self.old.counted][:, block.columns]
         if block.free and self._keeps_strata(block):
-            factor = block.factors[0]
+            factor = block.ties.factors[0]
             values = new_values(factor, old[:, 0], self.n, self.placement, self.options)
-            pool = Pool(own, [(frozen(1), False, self.n, self.n)], values[:, None].copy(), True)
+            pool = Pool(own, [Part.frozen(1, self.n, self.n)], values[:, None].copy(), True)
             sample = factor.snap((generator.permutation(size) + 0.5) / size)
             return Stock(pool, [], sample[:, None])
         rows = np.ix_(np.flatnonzero(self.old.counted), np.array(block.columns))
@@ -168,9 +176,9 @@ class _Plan:
         if sum(runs.values()) < self.n:
             runs = allocate(block, self.n, codes, old, math.inf, generator)
         if not runs:
-            raise barren_error(block, self.n)
+            raise block.barren(self.n)
         if self.options.criterion.name == "maxpro" and len(runs) > 1:
-            raise _repeats_levels(block.names[block.choices.columns[0]])
+            raise _repeats_levels(block.ties.names[block.choices.columns[0]])
         avoided = old if others == 1 else old[:0]
         made = stock(block, own, runs, codes, avoided, size, generator, self.deadline)
         if made.distinct * others < self.n and block.single and not made.branches[0].listing:
@@ -179,7 +187,7 @@ class _Plan:
 
     def _keeps_strata(self, block: Block) -> bool:
         """Whether a free factor is Latin or balanced, rather than free to go anywhere."""
-        factor, name = block.factors[0], self.options.criterion.name
+        factor, name = block.ties.factors[0], self.options.criterion.name
         if self.few or name == "entropy":
             return False
         return is_even(self.options) or name == "maxpro" or not factor.ordered
@@ -195,7 +203,8 @@ class _Plan:
         if self.space.copula is not None:
             target = self.space.copula.target[np.ix_(columns, columns)]
             stated = [
-                (a, b, float(target[a, b])) for a, b in np.argwhere(np.triu(target, 1)).tolist()
+                Target((a, b), float(target[a, b]), True)
+                for a, b in np.argwhere(np.triu(target, 1)).tolist()
             ]
         faces = [face for each in stocks for face in _faces(each, sample, nominal)]
         pools, scales = [each.pool for each in stocks], self.scales[columns]
@@ -204,23 +213,23 @@ class _Plan:
         )
 
 
-def _faces(each: Stock, sample: Floats, nominal: list[bool]) -> Rows:
+def _faces(each: Stock, sample: Floats, nominal: list[bool]) -> list[Row]:
     """The flat parts of a block's boundary, in the task's columns."""
-    if len(each.branches) > 1:
+    if len(each.branches) > 1 or any(
+        np.count_nonzero(x.rows.matrix) > _TERMS for x in each.branches
+    ):
         return []
     columns = each.pool.columns
     spread = [k for k in columns if not nominal[k] and np.ptp(sample[:, k]) > 0]
-    faces: Rows = [([(k, 1.0)], 0.0, 1.0) for k in spread]
+    faces = [Row([(k, 1.0)], 0.0, 1.0) for k in spread]
     for branch in each.branches:
-        for terms, low, high in sparse_rows(*branch.rows):
-            axes = [(columns[k], a, branch.axes[k]) for k, a in terms]
-            if low == high or any(axis.curved or axis.listed for *_, axis in axes):
-                continue
-            at = math.fsum(a * axis.factor.support[0] for _, a, axis in axes)
-            slopes = [(k, a * float(np.ptp(axis.factor.support))) for k, a, axis in axes]
-            if length := math.hypot(*(slope for _, slope in slopes)):
-                normal = [(k, slope / length) for k, slope in slopes]
-                faces.append((normal, (low - at) / length, (high - at) / length))
+        first, last = np.transpose([axis.reach for axis in branch.axes])
+        curved = np.array([axis.curved for axis in branch.axes])
+        for row, low, high in zip(*branch.rows, strict=True):
+            slopes, at = row * (last - first), math.fsum(row * first)
+            if low < high and not row[curved].any() and (length := math.hypot(*slopes)):
+                normal = [(columns[k], a) for k, a in enumerate((slopes / length).tolist()) if a]
+                faces.append(Row(normal, (low - at) / length, (high - at) / length))
     return faces
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenfill._base.types import Floats, Ints
-from evenfill._design.task import Pool
+from evenfill._design.task import Part, Pool
 from evenfill._region.block import Block, keys_of
 from evenfill._region.branch import Branch
 from evenfill._region.choices import Pattern
@@ -32,14 +32,14 @@ class Stock(NamedTuple):
     """The number of different points, if the draws gave a branch fewer than it has runs."""
 
     def branch_numbers(self, origins: Ints) -> Ints:
-        ends = np.cumsum([size for _, _, size, _ in self.pool.branches])
+        ends = np.cumsum([part.size for part in self.pool.branches])
         return np.searchsorted(ends, origins, side="right").astype(np.int64)
 
     def unit(self, z: Floats, origins: Ints) -> Floats:
         """From the runs' coordinates in their branches to the unit cube."""
         unit, numbers = z.copy(), self.branch_numbers(origins)
         order = np.argsort(numbers, kind="stable")
-        groups = np.split(order, np.cumsum([runs for *_, runs in self.pool.branches])[:-1])
+        groups = np.split(order, np.cumsum([part.runs for part in self.pool.branches])[:-1])
         for branch, rows in zip(self.branches, groups, strict=False):
             unit[rows] = branch.unit(z[rows])
         return unit
@@ -87,7 +87,7 @@ def stock(
             distinct = len(points) if len(points) < count else distinct
         z = branch.coordinates(points)
         complete = not branch.cut and (len(z) > count or branch.listing is None)
-        described.append((branch.shape(z), complete, len(z), count))
+        described.append(Part(branch.shape(z), complete, len(z), count))
         pools.append(z)
     pool = Pool(columns, described, np.vstack(pools))
     return Stock(pool, branches, generator.permutation(np.vstack(samples)), distinct)

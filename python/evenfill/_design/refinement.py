@@ -33,7 +33,7 @@ def refined(
     """The search's result after the rounds, and its runs as `unpack` gives them."""
     runs = unpack(task, found.design)
     tied = [
-        any(branch.block.functions and branch.listing is None for branch in each.branches)
+        any(branch.ties.functions and branch.listing is None for branch in each.branches)
         for each in stocks
     ]
     n = len(runs[0][1])
@@ -85,15 +85,15 @@ def _nearby(
     numbers, start = each.branch_numbers(origins), np.empty(len(z), np.int64)
     points: list[Floats] = []
     described, sources = [], []
-    for number, (shape, complete, _, count) in enumerate(each.pool.branches):
+    for number, part in enumerate(each.pool.branches):
         rows = np.flatnonzero(numbers == number)
-        start[rows] = sum(len(some) for some in points) + np.arange(count)
+        start[rows] = sum(len(some) for some in points) + np.arange(part.runs)
         near = z[rows].repeat(_NEIGHBOURS if reach else 0, axis=0)
         if reach:
-            _core.select.nudge(shape, near, reach, to_boundary, _args.seed(generator))
-            near = near[each.branches[number].meets_functions(each.branches[number].unit(near))]
+            _core.select.nudge(part.shape, near, reach, to_boundary, _args.seed(generator))
+            near = near[each.branches[number].meets_after_steps(each.branches[number].unit(near))]
         points.append(np.vstack([z[rows], near]))
         sources.append(np.full(len(points[-1]), origins[rows[0]]))
-        described.append((shape, complete, len(points[-1]), count))
+        described.append(part._replace(size=len(points[-1])))
     pool = each.pool._replace(branches=described, points=np.vstack(points))
     return pool, start.tolist(), np.concatenate(sources)

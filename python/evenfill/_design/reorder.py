@@ -31,6 +31,7 @@ class Task(NamedTuple):
     signs: list[float]
     tolerance: float
     others: Ints | None
+    allowance: float | None = None
 
 
 def correlate(

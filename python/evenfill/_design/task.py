@@ -11,7 +11,7 @@ import numpy as np
 
 from evenfill import _core
 from evenfill._base.types import Floats, Ints
-from evenfill._region.branch import Rows, Shape
+from evenfill._region.shape import Coordinate, Row, Shape
 from evenfill._search import Search
 from evenfill._search.order import Order, Outcome, Report
 
@@ -21,27 +21,54 @@ _MAX_PAIRED = 24
 """Up to this many ordered columns, the runs follow the region's correlations in every pair."""
 
 
+class Part(NamedTuple):
+    """A branch's part of a pool."""
+
+    shape: Shape
+    complete: bool
+    """Whether all of the polytope is feasible."""
+    size: int
+    runs: int
+
+    @classmethod
+    def frozen(cls, d: int, size: int, runs: int) -> Part:
+        """One in which nothing steps, and whose coordinates are those of the unit cube."""
+        return cls(Shape([Coordinate()] * d, []), False, size, runs)
+
+
 class Pool(NamedTuple):
     """The feasible points of some columns."""
 
     columns: list[int]
-    branches: list[tuple[Shape, bool, int, int]]
-    """Each one's polytope, whether all of that is feasible, and its numbers of points and runs."""
+    branches: list[Part]
     points: Floats
     exact: bool = False
     """Whether the points are the runs' values, which then only change places."""
+
+
+class Radius(NamedTuple):
+    """A weighted squared distance from a centre."""
+
+    centre: list[float]
+    weights: list[float]
+
+
+class Target(NamedTuple):
+    """The Spearman correlation of two columns. NaN stands for the sample's."""
+
+    columns: tuple[int, int]
+    value: float
+    stated: bool
 
 
 class Reference(NamedTuple):
     """What the runs should be like."""
 
     sample: Floats
-    radii: list[tuple[list[float], list[float]]]
-    """Centres, and the weights of the columns in the squared distance from each."""
-    faces: Rows
+    radii: list[Radius]
+    faces: list[Row]
     """The boundary, in rows whose coefficients have length 1."""
-    pairs: list[tuple[int, int, float, bool]]
-    """Two columns, their Spearman target or NaN for the sample's, and whether it was stated."""
+    pairs: list[Target]
 
 
 class Task(NamedTuple):
@@ -86,11 +113,6 @@ def is_even(options: Search) -> bool:
     return options.criterion.name in _EVEN
 
 
-def frozen(d: int) -> Shape:
-    """A polytope in which nothing steps, and whose coordinates are those of the unit cube."""
-    return [(0.0, 0.0, False, [], [])] * d, []
-
-
 def make_task(
     options: Search,
     pools: list[Pool],
@@ -99,8 +121,8 @@ def make_task(
     nominal: Sequence[bool],
     old: Floats,
     outside: int = 0,
-    faces: Rows | None = None,
-    stated: Sequence[tuple[int, int, float]] = (),
+    faces: Sequence[Row] = (),
+    stated: Sequence[Target] = (),
 ) -> Task:
     """The task for a region of which `sample` is a uniform one.
 
@@ -114,7 +136,7 @@ def make_task(
     elif name == "maxpro":
         # No design changes with these, but a product of many squared gaps stays near 1.
         weights = np.divide(1.5, variances, out=np.zeros(len(scales)), where=variances > 0)
-    pairs = [(a, b, target, True) for a, b, target in stated]
+    pairs = list(stated)
     reference = Reference(sample, [], [], pairs) if is_even(options) or pairs else None
     if name == "representative":
         spread = ~np.array(nominal) & (variances > 1e-24)
@@ -125,12 +147,12 @@ def make_task(
             radii.append(plain / (plain * variances).sum())
         home = {k: index for index, pool in enumerate(pools) for k in pool.columns}
         paired = np.flatnonzero(spread & ~np.isnan(sample).any(axis=0)).tolist()
-        given = {pair[:2] for pair in pairs}
+        given = {pair.columns for pair in pairs}
         for a, b in itertools.combinations(paired if len(paired) <= _MAX_PAIRED else (), 2):
             if (a, b) not in given:
-                pairs.append((a, b, math.nan if home[a] == home[b] else 0.0, False))
-        centres = [(centre.tolist(), each.tolist()) for each in radii]
-        reference = Reference(sample, centres, faces or [] if radii else [], pairs)
+                pairs.append(Target((a, b), math.nan if home[a] == home[b] else 0.0, False))
+        centres = [Radius(centre.tolist(), each.tolist()) for each in radii]
+        reference = Reference(sample, centres, list(faces) if radii else [], pairs)
     old = np.ascontiguousarray(old)
     return Task(description, weights.tolist(), list(nominal), pools, old, outside, reference)
 
@@ -144,7 +166,7 @@ def _moments(sample: Floats) -> tuple[Floats, Floats]:
 
 def unpack(task: Task, design: Floats) -> list[tuple[Floats, Ints]]:
     """For each pool, the new runs' coordinates, and the points that they have or came from."""
-    n = sum(runs for *_, runs in task.pools[0].branches)
+    n = sum(part.runs for part in task.pools[0].branches)
     ends = np.cumsum([size for pool in task.pools for size in (n * len(pool.columns), n)])
     parts = np.split(design, ends[:-1])
     return [

@@ -4,34 +4,49 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from evenfill._base.types import Floats
-from evenfill._factors.bounded import Uniform
-from evenfill._factors.factor import Factor, between, in_cell, share
+from evenfill._factors.bounded import Histogram, Uniform
+from evenfill._factors.factor import Factor, between, cumulative, in_cell, share
 
-_TAIL = np.ldexp(1.0, -np.arange(40, 8, -1))
-_PLACES = np.concatenate([[0], _TAIL, np.arange(1, 256) / 256, 1 - _TAIL[::-1], [1]])
+_TAIL = np.outer(np.ldexp(1.0, np.arange(-40, -5)), [1, 1.25, 1.5, 1.75]).ravel()
+_PLACES = np.concatenate([[0], _TAIL, np.arange(8, 249) / 256, 1 - _TAIL[::-1], [1]])
 """Where a curved distribution is tabulated."""
 _APART = 1e-6
 """The share of a range by which it keeps off an end that is not its own."""
 
 
+class Margin(NamedTuple):
+    """A distribution as the core takes it."""
+
+    kind: str
+    """``"range"``, ``"whole"`` numbers, or ``"listed"`` values, which are the knots."""
+    low: float
+    high: float
+    knots: Floats
+    below: Floats
+    """The probability below each knot, which is linear between them. A list has a last 1 too."""
+    origin: float
+    step: float
+    """The factor's value is ``origin + step * coordinate``."""
+
+
 class Axis:
     """A factor, or one option of it, that has the `cell` of its column's unit interval.
 
-    Its coordinate is the level's number on a grid, the value of a curved distribution that is
-    `summed` in a linear constraint, and otherwise the column's unit coordinate.
+    Its coordinate is that of its `margin` if it is a grid or is `summed` in a linear constraint,
+    and otherwise the column's unit coordinate.
     """
 
     def __init__(self, factor: Factor, summed: bool, cell: tuple[float, float] = (0, 1)) -> None:
         self.factor, self.cell = factor, cell
         self.fixed = factor.constant
         self.grid = None if self.fixed else factor.grid
-        self.listed = factor.has_cells and not self.fixed and self.grid is None
-        """Whether it has levels, but no steps that lead from one to the next."""
-        self.curved = summed and not (factor.has_cells or isinstance(factor, Uniform))
+        self.curved = summed and not (self.fixed or self.grid or isinstance(factor, Uniform))
+        """Whether it is summed, and its values are not linear in the unit coordinate."""
         self.empty = False
         self.shared = False, False
         """Which ends of a range belong to the option that it touches."""
@@ -45,16 +60,64 @@ class Axis:
         return axis
 
     @cached_property
+    def margin(self) -> Margin:
+        """Of an axis that is not fixed, and is a grid, uniform or curved."""
+        low, high = self.factor.support
+        if self.grid:
+            last, ends = self.grid.count - 1.0, np.array([0.0, 1.0])
+            return Margin("whole", 0, last, ends * (last + 1) - 0.5, ends, low, self.grid.step)
+        if not self.curved:
+            slope, knots = (high - low) / (self.cell[1] - self.cell[0]), np.array(self.cell, float)
+            line = low - slope * self.cell[0], slope
+            return Margin("range", *self._unshared(*self.cell), knots, np.array([0.0, 1.0]), *line)
+        if self.factor.stepped:
+            return self._of_levels()
+        if isinstance(self.factor, Histogram):
+            knots = np.unique(np.clip(self.factor.edges, low, high))
+            below = self.factor.probability(knots)
+        else:
+            places = _PLACES[math.isinf(low) : len(_PLACES) - math.isinf(high)]
+            knots, kept = np.unique(self.factor.from_unit(places), return_index=True)
+            below = places[kept]
+        return Margin("range", *self._unshared(knots[0], knots[-1]), knots, below, 0, 1)
+
+    def _of_levels(self) -> Margin:
+        if (levels := self.factor.levels()) is not None:
+            x, below = self.factor.from_unit(levels[0]), cumulative(levels[1])
+        else:
+            x = np.unique(self.factor.from_unit(_PLACES[1:-1]))
+            below = np.append(0, self.factor.probability(x))
+        step = 1.0 if levels is None or len(x) < 2 else float(x[-1] - x[0]) / (len(x) - 1)
+        numbers = np.rint((x - x[0]) / step)
+        off = np.abs(x[0] + step * numbers - x).max()
+        if off > 4e-16 * np.abs(x).max() or (
+            levels is not None and np.diff(numbers).max(initial=1) > 1
+        ):
+            return Margin("listed", x[0], x[-1], x, below, 0, 1)
+        return Margin("whole", 0, numbers[-1], np.append(-0.5, numbers + 0.5), below, x[0], step)
+
+    @cached_property
+    def key(self) -> bytes:
+        """What axes share that the core cannot tell apart."""
+        own = self.margin
+        return b"".join([own.kind.encode(), np.hstack(own[1:5]).tobytes()])
+
+    @property
+    def steps(self) -> bool:
+        """Whether a small change of its coordinate leads to another of its values."""
+        if self.curved:
+            return self.margin.kind != "listed"
+        return bool(self.grid) or not self.factor.has_cells
+
+    @cached_property
     def table(self) -> tuple[list[float], list[float]]:
         """Coordinates and their places in the column's unit interval, unless they are the same."""
-        if self.grid:
-            return [-0.5, self.grid.count - 0.5], list(self.cell)
-        if not self.curved:
+        if not (self.grid or self.curved):
             return [], []
-        first, last = (math.isinf(end) for end in self.factor.support)
-        places = _PLACES[first : len(_PLACES) - last]
-        knots, kept = np.unique(self.factor.from_unit(places), return_index=True)
-        return knots.tolist(), between(*self.cell, places[kept]).tolist()
+        kind, _, _, knots, below, *_ = self.margin
+        if kind == "listed":
+            below = (below[:-1] + below[1:]) / 2
+        return knots.tolist(), between(*self.cell, below).tolist()
 
     @cached_property
     def reach(self) -> tuple[float, float]:
@@ -73,26 +136,10 @@ class Axis:
 
     @property
     def bounds(self) -> tuple[float, float]:
-        """Of the coordinate. Equal ones say that no step may change it."""
-        if self.fixed or self.listed:
-            return 0.0, 0.0
-        if self.grid:
-            return 0.0, self.grid.count - 1.0
-        ends = (self.table[0][0], self.table[0][-1]) if self.curved else self.cell
-        return self._unshared(*ends)
+        """Of the coordinate."""
+        return self.margin[1:3] if self.grid or self.curved else self._unshared(*self.cell)
 
-    @property
-    def line(self) -> tuple[float, float]:
-        """For an axis that is summed and not listed, the value at coordinate 0 and its slope."""
-        if self.curved:
-            return 0.0, 1.0
-        low, high = self.factor.support
-        if self.grid or self.fixed:
-            return low, self.grid.step if self.grid else 0.0
-        slope = (high - low) / (self.cell[1] - self.cell[0])
-        return low - slope * self.cell[0], slope
-
-    @property
+    @cached_property
     def middle(self) -> float:
         """Of its cell, where a fixed axis stands."""
         return (self.cell[0] + self.cell[1]) / 2
@@ -119,10 +166,15 @@ class Axis:
     def coordinates(self, unit: Floats) -> Floats:
         if self.grid:
             return np.floor(share(*self.cell, unit) * self.grid.count)
-        return self.values(unit) if self.curved else unit
+        if not self.curved:
+            return unit
+        z = (self.values(unit) - self.margin.origin) / self.margin.step
+        return np.rint(z) if self.margin.kind == "whole" else z
 
     def unit(self, z: Floats) -> Floats:
         """The inverse of `coordinates`."""
         if self.grid:
             return between(*self.cell, (z + 0.5) / self.grid.count)
-        return self.place(self.factor.to_unit(z)) if self.curved else self._owned(z)
+        if not self.curved:
+            return self._owned(z)
+        return self.place(self.factor.to_unit(self.margin.origin + self.margin.step * z))

@@ -2,234 +2,181 @@
 
 from __future__ import annotations
 
-import itertools
 import math
+import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from evenfill import _core
 from evenfill._base import args as _args
 from evenfill._base.types import Floats
 from evenfill._constraints.constraint import EQUAL
 from evenfill._region.axis import Axis
-from evenfill._region.choices import MAX_PATTERNS
-from evenfill._region.listing import every_point
 from evenfill._region.rejection import PATIENCE, by_rejection
-from evenfill._region.system import System
-from evenfill._region.totals import conditioner
+from evenfill._region.shape import Coordinate, Row, Shape
+from evenfill._region.ties import Ties
 from evenfill._samplers import halton
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from evenfill._region.block import Block
+    from evenfill._core.region import Region
 
-Rows: TypeAlias = list[tuple[list[tuple[int, float]], float, float]]
-Shape: TypeAlias = tuple[list[tuple[float, float, bool, list[float], list[float]]], Rows]
-"""A polytope as the core takes it: each axis's bounds, wholeness and table, and the rows."""
-
-_TRIAL, _FAIR_SHARE = 512, 0.1
-"""Where this share of so many draws meets the rows, rejection is quicker than a walk."""
+TRIAL, FAIR_SHARE = 512, 0.1
+"""Where this share of so many draws meets the rows, rejection is quickest."""
 _EVEN_UP_TO = 12
 """In more dimensions a pool of Halton points is no more even than a random one."""
 SEARCH = 50_000
 """The draws in which one of several branches must show a feasible run."""
-_WALK_WORK = 2 * 10**7
-"""The steps of a walk for a pool, past which its points are less far apart."""
-_TOTAL_WORK = 2 * 10**8
-"""The additions that the branches of a block may spend on tables of sums."""
+SOLVED = 10**6
+"""The numbers that the core draws before the share that functions leave is judged."""
 
 
-def sparse_rows(matrix: Floats, low: Floats, high: Floats) -> Rows:
-    """Rows as the core takes them."""
-    return [
-        (list(zip(np.flatnonzero(a).tolist(), a[a != 0].tolist(), strict=True)), first, last)
-        for a, first, last in zip(matrix, low.tolist(), high.tolist(), strict=True)
-        if a.any()
-    ]
+class Wish(NamedTuple):
+    """What a caller wants of the core's draws."""
+
+    needed: int
+    independent: bool
+    enough: float
+    """The seconds after which the needed points will do."""
 
 
 class Branch:
-    """Its points are in the unit cube of the block's columns, with NaN for an inactive factor."""
+    """Its points are in the unit cube of the tied columns, with NaN for an inactive factor.
 
-    def __init__(self, block: Block, axes: Sequence[Axis]) -> None:
-        self.block, self.axes = block, axes
-        self._start: Floats | None = None
+    Up to `most_listed` are listed. A branch that is `alone` is the only one of its block.
+    """
 
-    @cached_property
-    def rows(self) -> tuple[Floats, Floats, Floats]:
-        """The matrix and the bounds of the linear constraints, over the axes' values."""
-        empty = {name for name, axis in zip(self.block.names, self.axes, strict=True) if axis.empty}
-        names = self.block.space.names
-        rows = [
-            row
-            for constraint in self.block.linear.values()
-            for row in constraint.rows(names, empty) or ()
-            if self.block.owns(row)
-        ]
-        return self.block.dense(rows)
+    def __init__(self, ties: Ties, axes: Sequence[Axis], most_listed: int, alone: bool) -> None:
+        self.ties, self.axes, self._most_listed, self._alone = ties, axes, most_listed, alone
+        self._moving = [k for k, axis in enumerate(axes) if not axis.fixed]
+        self._solved = [k for k in self._moving if ties.summed[k]]
+        """The columns of the core's region."""
+        self._loose = [k for k in self._moving if not ties.summed[k]]
+        self.rows = ties.system([k for k in ties.conditions if axes[k].empty])
 
-    @cached_property
-    def summed(self) -> list[bool]:
-        """Which axes are in a row."""
-        return [bool(column.any()) for column in self.rows[0].T]
-
-    @property
-    def _in_rows(self) -> list[Axis]:
-        return list(itertools.compress(self.axes, self.summed))
-
-    def _within_rows(self, unit: Floats) -> NDArray[np.bool_]:
-        matrix, low, high = self.rows
-        if not len(low):
-            return np.ones(len(unit), np.bool_)
-        sums, sizes = np.zeros((2, len(matrix), len(unit)))
-        for k in np.flatnonzero(matrix.any(axis=0)).tolist():
-            rows = np.flatnonzero(matrix[:, k])
-            terms = matrix[rows, k, None] * self.axes[k].values(unit[:, k])
-            sums[rows] += terms
-            sizes[rows] += np.abs(terms)
-        slack = sizes * np.where(low == high, 1e-12, 2e-15)[:, None]
-        if (low == high).any() and any(not (a.fixed or a.factor.stepped) for a in self._in_rows):
-            # A continuous value that was solved for has been through the unit interval.
-            slack = sizes * EQUAL / 2
-        return np.asarray(((low[:, None] - slack <= sums) & (sums <= high[:, None] + slack)).all(0))
+    def _within_rows(self, unit: Floats, tolerance: float = 0) -> NDArray[np.bool_]:
+        values = np.zeros(unit.shape[::-1])
+        for k in np.flatnonzero(self.rows.matrix.any(axis=0)).tolist():
+            values[k] = self.axes[k].values(unit[:, k])
+        return self.rows.holds(values, tolerance)
 
     def meets_functions(self, unit: Floats) -> NDArray[np.bool_]:
-        met = self.block.meets_functions(lambda k: self.axes[k].values(unit[:, k]), len(unit))
-        # A step into a gap ends at its edge, where the rows may not hold.
-        return met & self._within_rows(unit) if self._gapped else met
+        return self.ties.meets_functions(lambda k: self.axes[k].values(unit[:, k]), len(unit))
 
-    @cached_property
+    def meets_after_steps(self, unit: Floats) -> NDArray[np.bool_]:
+        """Which points of its polytope are feasible."""
+        met = self.meets_functions(unit)
+        # A step into a gap ends at its edge, where the rows may not hold.
+        return met & self._within_rows(unit, EQUAL / 2) if self._gapped else met
+
+    @property
     def _gapped(self) -> bool:
-        return any(axis.curved and axis.factor.has_gaps for axis in self.axes)
+        return any(self.axes[k].factor.has_gaps for k in self._solved)
 
     @property
     def cut(self) -> bool:
         """Whether some of its polytope is not feasible."""
-        return bool(self.block.functions) or self._gapped
-
-    def _meets(self, unit: Floats) -> NDArray[np.bool_]:
-        met = self._within_rows(unit)
-        if self.block.functions:
-            met[met.copy()] = self.meets_functions(unit[met] if len(self.rows[0]) else unit)
-        return met
-
-    @cached_property
-    def _system(self) -> System | None:
-        """The rows over the coordinates. A listed axis stands for any value in its range."""
-        matrix, low, high = self.rows
-        lines = np.array(
-            [
-                (0, 0) if not summed else (0, 1) if axis.listed else axis.line
-                for axis, summed in zip(self.axes, self.summed, strict=True)
-            ]
-        )
-        ends = [
-            axis.reach if axis.listed and slope else axis.bounds
-            for axis, slope in zip(self.axes, lines[:, 1], strict=True)
-        ]
-        at, whole = (matrix * lines[:, 0]).sum(axis=1), [bool(axis.grid) for axis in self.axes]
-        first, last = np.array(ends, dtype=np.float64).T
-        # What the held values leave of a bound may be nothing but their rounding.
-        off = 1e-14 * np.abs(matrix * lines[:, 0]).sum(axis=1)
-        low, high = (np.where(np.abs(end - at) <= off, 0, end - at) for end in (low, high))
-        idle = ~(matrix * lines[:, 1]).any(axis=1)
-        if ((low > 0) | (high < 0))[idle].any():
-            return None
-        rows = (matrix * lines[:, 1])[~idle], low[~idle], high[~idle]
-        return System(*rows, first, last, np.array(whole)).tightened()
-
-    @cached_property
-    def _walkable(self) -> bool:
-        return not any(axis.listed for axis in self._in_rows)
-
-    @cached_property
-    def _total(self) -> Callable[[Floats], None] | None:
-        """What makes draws meet the equality, if there is just one, and on levels."""
-        matrix, low, high = self.rows
-        if (low == high).sum() != 1 or self.block.copula is not None:
-            return None
-        k, work = (
-            (low == high).argmax(),
-            _TOTAL_WORK // len(self.block.listed or range(MAX_PATTERNS)),
-        )
-        return conditioner(self.axes, matrix[k], low[k], work)
+        return bool(self.ties.functions) or self._gapped
 
     @cached_property
     def _share(self) -> float:
-        """The share of some draws that meets the rows."""
-        _, low, high = self.rows
-        if not len(low) or ((low == high).any() and not self._total):
+        """The share of some draws that meets the rows. None is counted on to meet an equality."""
+        matrix, low, high = self.rows
+        if not len(low) or (low == high).any():
             return not len(low)
-        trial = self._drawer(np.random.default_rng(0), even=False)(_TRIAL)
+        size = TRIAL if matrix.size < 2000 else TRIAL // 8
+        trial = self._drawer(np.random.default_rng(0), even=False)(size)
         return float(self._within_rows(trial).mean())
 
-    @property
-    def _roomy(self) -> bool:
-        return self._share >= _FAIR_SHARE
+    @cached_property
+    def _region(self) -> Region | None:
+        """What the rows leave of the columns that are in them."""
+        matrix, low, high = self.rows
+        axes = [self.axes[k] for k in self._solved]
+        origins = np.array([axis.factor.support[0] if axis.fixed else 0.0 for axis in self.axes])
+        origins[self._solved] = [axis.margin.origin for axis in axes]
+        with np.errstate(all="ignore"):
+            terms = matrix * origins
+            ends = np.column_stack([low, high])
+            sizes = np.abs(terms).sum(axis=1) + np.where(np.isinf(ends), 0, np.abs(ends)).max(
+                axis=1
+            )
+            rates = matrix[:, self._solved] * [axis.margin.step for axis in axes]
+            rows = np.column_stack([rates, ends - terms.sum(axis=1)[:, None], sizes])
+        # A long row that many draws meet has too many points to list, and needs no search for one.
+        plenty = len(axes) > 40 and self._share >= FAIR_SHARE
+        return self.ties.region(
+            axes, np.ascontiguousarray(rows), 0 if plenty else self._most_listed
+        )
 
     @cached_property
-    def _inner(self) -> tuple[System, Floats] | None:
-        return self.block.solved(self._system) if self._system else None
+    def _points(self) -> tuple[Floats, Floats] | None:
+        """The region's points and their probabilities, if it has few."""
+        found = self._region and self._region.listing()
+        if not found:
+            return None
+        z, logs = found["points"], found["log_densities"]
+        return z.reshape(len(logs), len(self._solved)), np.exp(logs - logs.max())
+
+    def _unit_of(self, z: Floats) -> Floats:
+        """From points of the core's region. The loose columns are left to fill."""
+        unit = np.tile([axis.middle for axis in self.axes], (len(z), 1))
+        for k, x in zip(self._solved, z.T, strict=True):
+            unit[:, k] = self.axes[k].unit(x)
+        return unit
 
     @cached_property
     def listing(self) -> tuple[Floats, Floats] | None:
         """Every feasible point and its probability, if they are few."""
-        found = None
-        if self.block.copula is None:
-            found = every_point(self.axes, *self.rows, self.block.most_listed)
-        if found is None and self._is_one_point():
-            assert self._inner is not None
-            points = self._from_walk(self._inner[1][None])
-            met = self.meets_functions(points)
-            return points[met], np.ones(1)[met]
-        if found is None:
+        if self._points is None or not all(self.axes[k].factor.stepped for k in self._loose):
             return None
-        met = self._meets(found[0])
-        return found[0][met], found[1][met]
-
-    def _is_one_point(self) -> bool:
-        if any(axis.listed for axis in self.axes) or self._roomy or self._inner is None:
-            return False
-        system = self._inner[0]
-        free = system.last > system.first
-        equal = (
-            system.matrix[system.low == system.high][:, free] * (system.last - system.first)[free]
-        )
-        if not free.any() or len(equal) < free.sum():
-            return not free.any()
-        scaled = equal / np.maximum(np.abs(equal).max(axis=1), 1e-300)[:, None]
-        return bool(np.linalg.matrix_rank(scaled) == free.sum())
+        unit, chances = self._unit_of(self._points[0]), self._points[1]
+        for k in self._loose:
+            levels, endless = (
+                self.axes[k].factor.levels(),
+                math.isinf(self.axes[k].factor.support[1]),
+            )
+            if levels is None or endless or len(unit) * len(levels[0]) > self._most_listed:
+                return None
+            unit = unit.repeat(len(levels[0]), axis=0)
+            unit[:, k] = np.tile(self.axes[k].place(levels[0]), len(chances))
+            chances = np.outer(chances, levels[1] / levels[1].max()).ravel()
+        met = self.meets_functions(unit)
+        return unit[met], chances[met]
 
     @property
     def size(self) -> float:
         """The number of different feasible points, where it is known."""
         return math.inf if self.listing is None else len(self.listing[0])
 
-    @cached_property
+    @property
     def contradictory(self) -> bool:
         """Whether the linear constraints leave no point."""
-        if self._system is None:
-            return True
-        if self._roomy:
-            return False
-        listed = (
-            None if self._walkable else every_point(self.axes, *self.rows, self.block.most_listed)
-        )
-        return self._inner is None if listed is None else not self._within_rows(listed[0]).any()
+        return self._region is None
 
     @cached_property
     def feasible(self) -> bool:
         """Whether it has a point. Among several branches, one that functions hide has none."""
         if self.contradictory or self.size == 0:
             return False
-        if self.listing or (self._walkable and not self.cut) or self.block.single:
+        if self.listing or not self.ties.functions or self._alone:
             return True
-        draw, meets = self._source(np.random.default_rng(0), 4 * len(self.axes), even=False)
-        return len(by_rejection(draw, meets, len(self.axes), 0, 1, SEARCH)) > 0
+        draw = self.source(np.random.default_rng(0), even=True)
+        return len(by_rejection(draw, len(self.axes), 0, 1, SEARCH, first=64)) > 0
+
+    @property
+    def rank(self) -> int:
+        """The number of independent equalities on its ranges."""
+        return self._region.rank if self._region else 0
+
+    def log_mass(self, draws: float, generator: np.random.Generator) -> float:
+        """Of the probability or density that the rows hold, as exact as so many draws show it."""
+        assert self._region is not None
+        with self.ties.limited():
+            return self._region.log_mass(draws, _args.seed(generator))
 
     def _drawer(self, generator: np.random.Generator, *, even: bool) -> Callable[[int], Floats]:
         """Draws from the axes' distributions: independent, or `even` ones from a sequence."""
@@ -242,10 +189,8 @@ class Branch:
             else:
                 unit = generator.random((size, d))
             drawn += size
-            if self.block.copula is not None:
-                self.block.copula.couple(unit)
-            if self._total:
-                self._total(unit)
+            if self.ties.copula is not None:
+                self.ties.copula.couple(unit)
             for k, axis in enumerate(self.axes):
                 if axis.fixed:
                     unit[:, k] = axis.middle
@@ -255,100 +200,100 @@ class Branch:
 
         return draw
 
-    def _source(
-        self, generator: np.random.Generator, steps: int, *, even: bool
-    ) -> tuple[Callable[[int], Floats], Callable[[Floats], NDArray[np.bool_]]]:
-        """What draws points, and what tells which of them are feasible."""
-        _, low, high = self.rows
-        correlated = self.block.copula is not None
-        # A walk knows nothing of correlations, but the search that follows a pool aims at them.
-        keeps_copula = correlated and not (low == high).any() and (self._share > 0 or not even)
-        if self._roomy or not self._walkable or keeps_copula or (self._total and self._share):
-            return self._drawer(generator, even=even), self._meets
-        if correlated and not even:
-            raise ValueError(
-                "correlation and an equality among the same factors leave no distribution to draw "
-                "from; drop the correlation, or use design, which aims at it"
-            )
-        assert self._inner is not None
-        shape, d = self._shape(self._inner[0]), len(self.axes)
+    def _rejects(self, even: bool) -> bool:
+        """Whether to draw from the whole box. The core knows nothing of correlations."""
+        if self.ties.copula is not None:
+            return self._share > 0 or not even
+        # Between branches the rows have had their say, and must reject nothing more.
+        return self._share >= FAIR_SHARE if even or self._alone else not len(self.rows.low)
 
-        def walk(point: Floats, size: int, steps: int) -> Floats:
-            points = np.empty((size, d))
-            _core.select.walk(shape, point, steps, _args.seed(generator), points)
-            return points
+    def source(
+        self,
+        generator: np.random.Generator,
+        *,
+        even: bool,
+        needed: int = 0,
+        until: float = math.inf,
+    ) -> Callable[[int], Floats]:
+        """What gives the feasible ones of so many draws: independent, or `even` ones for a pool.
 
-        point = self._inner[1].copy()
-        walk(point, 1, min(50 * d * (d + 10), _WALK_WORK // 10))
+        Once the time `until` has passed, the core draws no more than are `needed`.
+        """
+        from_box = self._drawer(generator, even=even) if self._rejects(even) else None
 
         def draw(size: int) -> Floats:
-            unit = self._from_walk(walk(point, size, steps))
-            for k, axis in enumerate(self.axes):
-                if axis.listed:
-                    unit[:, k] = axis.place(generator.random(size))
-            return unit
+            if from_box:
+                unit = from_box(size)
+                unit = unit[self._within_rows(unit)] if len(self.rows.low) else unit
+            else:
+                unit = self._unit_of(self._drawn(size, generator, even, needed, until))
+                for k in self._loose:
+                    unit[:, k] = self.axes[k].place(generator.random(len(unit)))
+            return unit[self.meets_functions(unit)] if self.ties.functions else unit
 
-        return draw, self.meets_functions
+        return draw
 
-    def _from_walk(self, z: Floats) -> Floats:
-        unit = self.unit(z)
-        for k, axis in enumerate(self.axes):
-            if axis.fixed:
-                unit[:, k] = axis.middle
-        return unit
+    def _drawn(
+        self, size: int, generator: np.random.Generator, even: bool, needed: int, until: float
+    ) -> Floats:
+        if self._points is not None:
+            points, chances = self._points
+            return points[generator.choice(len(points), size, p=chances / chances.sum())]
+        assert self._region is not None
+        z, needed = np.empty((size, len(self._solved))), min(needed, size) if even else size
+        with self.ties.limited() as seconds:
+            wish = Wish(needed, not even, until - time.perf_counter())
+            return z[: self._region.draw(z, wish, seconds, _args.seed(generator))]
 
-    def sample(self, n: int, generator: np.random.Generator) -> Floats:
-        """Random feasible points."""
-        if self.listing is not None:
-            points, chances = self.listing
-            return points[generator.choice(len(points), n, p=chances / chances.sum())]
-        d = len(self.axes)
-        draw, meets = self._source(generator, 20 * d, even=False)
-        return by_rejection(draw, meets, d, n, n, self._patience(20 * d), first=n)
+    def patience(self, *, even: bool) -> int:
+        """The draws after which the share that functions leave is judged."""
+        return PATIENCE if self._rejects(even) else max(SOLVED // len(self.axes), SEARCH // 10)
 
     def pool(
         self, needed: int, wanted: int, generator: np.random.Generator, deadline: float
     ) -> Floats:
         """From `needed` to `wanted` feasible points that cover the branch."""
-        d = len(self.axes)
-        steps = max(d, min(4 * d, _WALK_WORK // 5 // wanted))
-        draw, meets = self._source(generator, steps, even=True)
-        return by_rejection(draw, meets, d, needed, wanted, self._patience(steps), deadline, wanted)
-
-    def _patience(self, steps: int) -> int:
-        walks = self._walkable and not self._roomy and self.block.copula is None
-        return max(_WALK_WORK // steps, 1) if walks else PATIENCE
+        draw = self.source(generator, even=True, needed=max(needed, 64), until=deadline)
+        if not self.ties.functions and not self._rejects(even=True):
+            # The core's draws are all feasible, and it gives fewer only if they are costly.
+            return draw(wanted)
+        patience = self.patience(even=True)
+        return by_rejection(draw, len(self.axes), needed, wanted, patience, deadline, wanted)
 
     def coordinates(self, unit: Floats) -> Floats:
-        return np.column_stack(
-            [axis.coordinates(u) for axis, u in zip(self.axes, unit.T, strict=True)]
-        )
+        z = unit.copy()
+        for k in self._moving:
+            z[:, k] = self.axes[k].coordinates(unit[:, k])
+        return z
 
     def unit(self, z: Floats) -> Floats:
-        return np.column_stack([axis.unit(x) for axis, x in zip(self.axes, z.T, strict=True)])
-
-    def _shape(self, system: System) -> Shape:
-        safe = system.safe()
-        ends = zip(safe.first.tolist(), safe.last.tolist(), self.axes, strict=True)
-        axes = [(first, last, bool(axis.grid), *axis.table) for first, last, axis in ends]
-        return axes, sparse_rows(safe.matrix, safe.low, safe.high)
+        unit = z.copy()
+        for k in self._moving:
+            unit[:, k] = self.axes[k].unit(z[:, k])
+        return unit
 
     def shape(self, pool: Floats) -> Shape:
         """The polytope in which a search may step, given the coordinates of some of its points."""
-        system: Any = self._system if self._roomy or self._inner is None else self._inner[0]
-        first, last = system.first.copy(), system.last.copy()
+        assert self._region is not None
+        ends = self._region.ends()
+        bounds, copula = dict(zip(self._solved, ends, strict=True)), self.ties.copula
+        axes = []
         for k, axis in enumerate(self.axes):
-            if axis.listed or self.block.moves_with_another(k):
-                first[k] = last[k] = 0
-            elif not axis.fixed:
-                # A search for distance would follow an open tail to its end.
-                low, high = axis.factor.support
-                least, most = np.clip([pool[:, k].min(), pool[:, k].max()], first[k], last[k])
-                first[k] = least if math.isinf(low) else first[k]
-                last[k] = most if math.isinf(high) else last[k]
-        if not self._walkable:
-            first[self.summed] = last[self.summed] = 0
-            system = System(
-                np.empty((0, len(first))), np.empty(0), np.empty(0), first, last, system.whole
-            )
-        return self._shape(system._replace(first=first, last=last))
+            first = last = 0.0
+            follows = copula is not None and (np.abs(copula.target[k]) == 1).sum() > 1
+            if not axis.fixed and axis.steps and not follows:
+                (first, last), (low, high) = bounds.get(k, axis.bounds), axis.factor.support
+                if math.isinf(high - low):
+                    # A search for distance would follow an open tail to its end.
+                    least, most = np.clip([pool[:, k].min(), pool[:, k].max()], first, last)
+                    first, last = (
+                        least if math.isinf(low) else first,
+                        most if math.isinf(high) else last,
+                    )
+            whole = bool(axis.grid) or (axis.curved and axis.margin.kind == "whole")
+            axes.append(Coordinate(first, last, whole, *axis.table))
+        rows = [
+            Row([(self._solved[j], a) for j, a in row["terms"]], row["low"], row["high"])
+            for row in self._region.rows()
+        ]
+        return Shape(axes, [row for row in rows if row.terms])

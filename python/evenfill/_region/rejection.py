@@ -5,14 +5,10 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evenfill._base.types import Floats
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 PATIENCE = 2_000_000
 """The draws after which a region's share is judged."""
@@ -40,7 +36,6 @@ class TooSmallError(ValueError):
 
 def by_rejection(
     draw: Callable[[int], Floats],
-    feasible: Callable[[Floats], NDArray[np.bool_]],
     d: int,
     needed: int,
     wanted: int,
@@ -50,7 +45,7 @@ def by_rejection(
 ) -> Floats:
     """At least `needed` feasible draws, and as many as `wanted` if they come easily and in time.
 
-    The batches double, from the size `first`.
+    `draw` gives the feasible ones of so many draws. The batches double, from the size `first`.
     """
     kept = np.empty((wanted, d))
     found = drawn = 0
@@ -59,9 +54,11 @@ def by_rejection(
             break
         if drawn >= patience and needed * drawn > found * (MAX_DRAWS + 100 * needed):
             raise TooSmallError(needed, found, drawn)
-        batch = draw(max(1, min(max(first, drawn), _BATCH // d)))
-        drawn += len(batch)
-        good = batch[feasible(batch)][: wanted - found]
+        size = max(1, min(max(first, drawn), _BATCH // d))
+        if found == drawn:
+            size = min(size, wanted - found)
+        drawn += size
+        good = draw(size)[: wanted - found]
         kept[found : found + len(good)] = good
         found += len(good)
     return kept[:found]

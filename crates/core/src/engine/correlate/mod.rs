@@ -14,6 +14,9 @@ use duplicates::Duplicates;
 /// What a pair of equal rows costs: as much as one correlation that is off by 0.03.
 const DUPLICATE: f64 = 1e-3;
 
+/// What the square of a named pair's excess counts beside those of the errors.
+const INSISTENCE: f64 = 1e4;
+
 struct Tuning {
     /// The exchanges between two looks at the loss.
     sweep: u64,
@@ -48,6 +51,8 @@ pub struct Target<'a> {
     pub signs: &'a [f64],
     /// The largest error at which to stop.
     pub tolerance: f64,
+    /// If there is one, keeping the pairs whose target is not 0 within it comes before all else.
+    pub allowance: Option<f64>,
     /// If equal rows are to be avoided: for each row, a number that stands for its other columns.
     pub others: Option<&'a [i64]>,
 }
@@ -59,6 +64,8 @@ pub struct Problem<'a> {
     free: usize,
     /// The columns that move together.
     groups: Vec<Vec<usize>>,
+    /// For each column, those with which it must keep to the allowance.
+    named: Vec<Vec<usize>>,
     /// The standardised ranks of the input, with ties at their mean.
     ranks: Vec<f64>,
     start: Arrangement,
@@ -134,7 +141,14 @@ impl<'a> Problem<'a> {
                 errors,
             },
         );
+        let partners = |k: usize| {
+            let named = |&l: &usize| target.matrix[k * d + l] != 0.0 && leaders[l] != leaders[k];
+            (0..d)
+                .filter(|l| target.allowance.is_some() && named(l))
+                .collect()
+        };
         Ok(Self {
+            named: (0..d).map(partners).collect(),
             target,
             tuning,
             free,
@@ -148,10 +162,30 @@ impl<'a> Problem<'a> {
         let count = |others| Duplicates::new(errors, others, job);
         self.target.others.map(count).transpose()
     }
-}
 
-fn loss(errors: &CorrelationErrors, duplicates: &Option<Duplicates>) -> f64 {
-    errors.squares() + DUPLICATE * duplicates.as_ref().map_or(0, |rows| rows.pairs) as f64
+    fn penalty(&self, error: f64) -> f64 {
+        let excess = (error.abs() - self.target.allowance.unwrap_or(0.0)).max(0.0);
+        INSISTENCE * excess * excess
+    }
+
+    /// What exchanging two rows in a group of columns would add to the named pairs' penalties.
+    fn probe_named(&self, errors: &CorrelationErrors, group: &[usize], [a, b]: [usize; 2]) -> f64 {
+        let gap = |k: usize| errors.row(a)[k] - errors.row(b)[k];
+        let pairs = group
+            .iter()
+            .flat_map(|&k| self.named[k].iter().map(move |&l| (k, l)));
+        pairs.fold(0.0, |change, (k, l)| {
+            let error = errors.error(k, l);
+            change + self.penalty(error - gap(k) * gap(l)) - self.penalty(error)
+        })
+    }
+
+    fn loss(&self, errors: &CorrelationErrors, duplicates: &Option<Duplicates>) -> f64 {
+        let named = self.named.iter().enumerate();
+        let named = named.flat_map(|(k, own)| own.iter().map(move |&l| errors.error(k, l)));
+        let repeats = duplicates.as_ref().map_or(0, |rows| rows.pairs) as f64;
+        errors.squares() + DUPLICATE * repeats + named.map(|x| self.penalty(x)).sum::<f64>() / 2.0
+    }
 }
 
 pub struct State {
@@ -180,7 +214,8 @@ impl State {
         {
             return;
         }
-        let mut change = now.errors.probe(group, a, b);
+        let mut change =
+            now.errors.probe(group, a, b) + problem.probe_named(&now.errors, group, [a, b]);
         if let Some(rows) = &mut self.duplicates {
             let before = rows.pairs;
             rows.exchange(&now.errors, group, [a, b]);
@@ -225,7 +260,7 @@ impl Engine for Problem<'_> {
             errors: self.start.errors.try_clone()?,
         };
         let duplicates = self.duplicates(&now.errors, job)?;
-        let sweep = (0, loss(&now.errors, &duplicates));
+        let sweep = (0, self.loss(&now.errors, &duplicates));
         Ok(State {
             now,
             duplicates,
@@ -250,7 +285,7 @@ impl Engine for Problem<'_> {
         }
         let (began, before) = state.sweep;
         if clock.spent - began >= self.tuning.sweep {
-            state.sweep = (clock.spent, loss(&state.now.errors, &state.duplicates));
+            state.sweep = (clock.spent, self.loss(&state.now.errors, &state.duplicates));
             let gains = |share: f64| state.sweep.1 < (1.0 - share) * before;
             if state.window == self.free - 1 {
                 return Ok(gains(self.tuning.stuck));
@@ -277,7 +312,7 @@ impl Engine for Problem<'_> {
             CorrelationErrors::new(rearranged(&self.ranks, d, sources)?, matrix, leaders, job)?;
         let pairs = (d * (d - 1) / 2).max(1) as f64;
         Ok(Score::of(
-            (loss(&errors, &self.duplicates(&errors, job)?) / pairs).sqrt(),
+            (self.loss(&errors, &self.duplicates(&errors, job)?) / pairs).sqrt(),
         ))
     }
 }

@@ -1,12 +1,11 @@
 //! Well-spread runs in a region: under constraints, in a mixture, or among candidates.
 //!
 //! The columns fall into [`Block`]s that no constraint joins. Each has a pool of feasible points,
-//! and a [`Polytope`] in which runs may step where its constraints are linear. The loss is
+//! and a polytope in which runs may step where its constraints are linear. The loss is
 //! `log phi_p + w log mismatch`, where the mismatch from the [`Region`]'s own distributions takes
 //! the place of the discrepancy from the cube.
 
 mod anneal;
-mod circuits;
 mod crowding;
 mod entropy;
 mod farthest;
@@ -15,7 +14,6 @@ mod loss;
 mod margin;
 mod mismatch;
 mod moves;
-mod polytope;
 mod pool;
 mod region;
 mod runs;
@@ -23,7 +21,6 @@ mod spacing;
 mod tuning;
 
 pub use gaps::{Form, Gaps};
-pub use polytope::{Axis, Polytope, Row};
 pub use pool::{Block, Branch};
 pub use region::{Feature, Pair, Region};
 pub use runs::Selection;

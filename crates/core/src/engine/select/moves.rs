@@ -4,6 +4,7 @@ use super::pool::Block;
 use super::runs::{Change, Runs, Selection};
 use super::tuning::Tuning;
 use crate::Rng;
+use crate::region::Direction;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -28,6 +29,10 @@ pub struct Moves<'a> {
     kind: Kind,
     /// The axes that a step moves, with their new coordinates.
     stepped: Vec<(usize, f64)>,
+    along: Option<(&'a Direction, f64)>,
+    /// The sums of the visited run's inequalities, in the block that is `summed`.
+    sums: Vec<f64>,
+    summed: Option<usize>,
     /// The blocks that jump, with their new points.
     jumped: Vec<(usize, u32)>,
 }
@@ -54,12 +59,15 @@ impl<'a> Moves<'a> {
             },
             kind: Kind::Jump,
             stepped: Vec::new(),
+            along: None,
+            sums: Vec::new(),
+            summed: None,
             jumped: Vec::new(),
         }
     }
 
     pub fn visit(&mut self, runs: &Runs, run: usize) {
-        self.change.run = run;
+        (self.change.run, self.summed) = (run, None);
         runs.read(run, &mut self.change.after[0]);
     }
 
@@ -93,11 +101,12 @@ impl<'a> Moves<'a> {
             let z = &selection.coordinates[b][new * block.columns.len()..][..block.columns.len()];
             self.kind = Kind::Step(b);
             self.stepped.clear();
-            if let Some((line, step)) =
-                branch
-                    .polytope
-                    .step(z, self.reaches[b], self.to_boundary, rng)
-            {
+            if self.summed.replace(b) != Some(b) {
+                branch.polytope.sum(z, &mut self.sums);
+            }
+            self.along =
+                (branch.polytope).step(z, &self.sums, self.reaches[b], self.to_boundary, rng);
+            if let Some((line, step)) = self.along {
                 for &(axis, rate) in &line.axes {
                     let (to, k) = (
                         branch.polytope.shifted(axis, z[axis], step * rate),
@@ -169,6 +178,10 @@ impl<'a> Moves<'a> {
             return;
         }
         runs.apply(&self.change);
+        match (self.kind, self.along) {
+            (Kind::Step(_), Some((line, step))) => line.follow(step, &mut self.sums),
+            _ => self.summed = None,
+        }
         let new = self.change.run - runs.fixed;
         let first = |b: usize, run: usize| run * self.blocks[b].columns.len();
         match self.kind {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::polytope::Polytope;
+use crate::region::Polytope;
 use crate::{Job, Result, Rng, ensure, memory};
 
 /// One branch of a block: a set of active factors, say. A run never leaves its branch.

@@ -1,8 +1,8 @@
 //! What a uniform sample of the region is like: the distributions that the runs should have.
 
 use super::margin::Margin;
-use super::polytope::Row;
 use super::tuning::Tuning;
+use crate::region::Row;
 use crate::{Job, Result, ensure, memory};
 
 /// The points of a sample, which is in random order, that give its correlations.

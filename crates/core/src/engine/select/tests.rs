@@ -4,6 +4,7 @@ use proptest::test_runner::RngSeed;
 use super::moves::Moves;
 use super::*;
 use crate::Rng;
+use crate::region::{Axis, Polytope, Row};
 
 fn axis(high: f64, whole: bool) -> Axis {
     let (knots, places) = (vec![0.0, high], vec![0.0, 1.0]);
@@ -21,14 +22,6 @@ fn row(coefficients: &[f64], low: f64, high: f64) -> Row {
     Row { terms, low, high }
 }
 
-fn walked(polytope: &Polytope, start: &[f64], count: usize, rng: &mut Rng) -> Vec<f64> {
-    let mut points = vec![0.0; count * start.len()];
-    polytope
-        .walk(&mut start.to_vec(), 30, &mut points, rng, &Job::serial())
-        .unwrap();
-    points
-}
-
 /// Three shares, a number and one of three categories.
 fn problem(goal: Goal, old: usize, new: usize, rng: &mut Rng) -> Select {
     let job = &Job::serial();
@@ -38,7 +31,10 @@ fn problem(goal: Goal, old: usize, new: usize, rng: &mut Rng) -> Select {
         job,
     )
     .unwrap();
-    let shares = walked(&simplex, &[0.2, 0.3, 0.5], 300, rng);
+    let mut shares = [0.2, 0.3, 0.5].repeat(300);
+    simplex
+        .nudge(&mut shares, 30, 1.0, false, rng, job)
+        .unwrap();
     let numbers: Vec<_> = (0..300).map(|_| rng.uniform()).collect();
     let labels: Vec<_> = (0..300).map(|_| rng.below(3) as f64 / 2.0).collect();
     let point = |i: usize| [&shares[3 * i..][..3], &[numbers[i], labels[i]]].concat();
@@ -124,20 +120,6 @@ fn without_a_region_the_loss_is_the_logarithm_of_phi_p() {
         let phi = crate::metrics::phi_p(&points, p, crate::metrics::Norm::Euclidean, job).unwrap();
         assert!((Loss::new(&select, p, &runs, job).unwrap().value() - phi.ln()).abs() < 1e-10);
     }
-}
-
-#[test]
-fn a_walk_on_a_grid_meets_every_point_equally_often() {
-    // 2a + 3b + c = 6 has seven solutions.
-    let rows = vec![row(&[2.0, 3.0, 1.0], 6.0, 6.0)];
-    let polytope = Polytope::new(vec![axis(6.0, true); 3], rows, &Job::serial()).unwrap();
-    let mut counts = std::collections::BTreeMap::new();
-    for z in walked(&polytope, &[0.0, 0.0, 6.0], 7000, &mut Rng::new(0)).chunks(3) {
-        assert_eq!(2.0 * z[0] + 3.0 * z[1] + z[2], 6.0);
-        *counts.entry([z[0] as u8, z[1] as u8]).or_insert(0) += 1;
-    }
-    assert_eq!(counts.len(), 7);
-    assert!(counts.values().all(|count| (850..1150).contains(count)));
 }
 
 proptest! {

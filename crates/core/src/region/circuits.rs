@@ -12,30 +12,44 @@ use crate::{Job, Result, Rng, memory};
 const ZERO: f64 = 1e-11;
 /// The most inequalities that are solved at once.
 const FACES: usize = 64;
+/// With more terms than this, steps along the faces of wide rows cost more than they gain.
+const FEW_TERMS: usize = 2000;
 /// The largest step of a grid's axis that is tried, to bring those that follow it to their grids.
 const MULTIPLES: u32 = 1000;
 
 type Line = Vec<(usize, f64)>;
 
-pub fn circuits(axes: &[Axis], rows: &[Row], job: &Job) -> Result<Vec<Line>> {
+/// About `most` of them, or fewer.
+pub fn circuits(axes: &[Axis], rows: &[Row], most: usize, job: &Job) -> Result<Vec<Line>> {
     let width = |k: usize| axes[k].high - axes[k].low;
-    let (equalities, inequalities): (Vec<_>, Vec<_>) =
+    let (equalities, mut inequalities): (Vec<_>, Vec<_>) =
         rows.iter().partition(|row| row.low == row.high);
+    let thin = |row: &Row| {
+        let range: f64 = row.terms.iter().map(|&(k, a)| a.abs() * width(k)).sum();
+        row.high - row.low < 0.05 * range
+    };
+    if inequalities
+        .iter()
+        .map(|row| row.terms.len())
+        .sum::<usize>()
+        > FEW_TERMS
+    {
+        inequalities.retain(|row| thin(row));
+    }
     let work = (equalities.len() + inequalities.len().min(FACES)).pow(2) * axes.len();
     let bases = match work {
         0 => 1,
-        _ => (2 * axes.len()).clamp(8, 64).min(2 + 50_000_000 / work),
+        _ => (2 * axes.len())
+            .min(most / axes.len())
+            .clamp(8, 64)
+            .min(2 + 50_000_000 / work),
     };
     // The directions belong to the polytope, whatever the search's seed.
     let (mut rng, mut lines) = (Rng::new(0), Vec::new());
     for basis in 0..bases {
         let share = if basis % 2 == 0 { 0.0 } else { rng.uniform() };
         let mut faces = inequalities.clone();
-        faces.retain(|row| {
-            let range: f64 = row.terms.iter().map(|&(k, a)| a.abs() * width(k)).sum();
-            let thin = row.high - row.low < 0.05 * range && basis % 4 != 0;
-            rng.uniform() < share || thin
-        });
+        faces.retain(|row| rng.uniform() < share || (thin(row) && basis % 4 != 0));
         rng.shuffle(&mut faces);
         let solved = equalities.iter().chain(faces.iter().take(FACES));
         let mut matrix = Vec::new();

@@ -34,10 +34,6 @@ impl Axis {
         let (k, slope) = self.piece(z);
         self.places[k] + slope * (z - self.knots[k])
     }
-
-    fn is_uniform(&self) -> bool {
-        self.knots.len() <= 2
-    }
 }
 
 /// `low <= sum(coefficient * coordinate) <= high`.
@@ -64,7 +60,16 @@ pub struct Direction {
     rates: Vec<(usize, f64)>,
     /// Whether only whole steps stay on the grid.
     whole: bool,
-    uniform: bool,
+}
+
+impl Direction {
+    /// Changes the inequalities' `sums` by a step.
+    #[inline]
+    pub fn follow(&self, step: f64, sums: &mut [f64]) {
+        self.rates
+            .iter()
+            .for_each(|&(r, rate)| sums[r] += step * rate);
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -87,7 +92,7 @@ impl Polytope {
                 .all(|term| term.0 < axes.len()),
             "a row names an axis that is not there"
         );
-        let lines = circuits(&axes, &rows, job)?;
+        let lines = circuits(&axes, &rows, usize::MAX, job)?;
         let inequalities: Vec<_> = rows.into_iter().filter(|row| row.low < row.high).collect();
         let mut by_axis = vec![Vec::new(); axes.len()];
         for (r, row) in inequalities.iter().enumerate() {
@@ -110,7 +115,6 @@ impl Polytope {
             directions.push(Direction {
                 rates: rates.map(|(r, sum)| (r, sum.0)).collect(),
                 whole: line.iter().any(|&(k, _)| axes[k].whole),
-                uniform: line.iter().all(|&(k, _)| axes[k].is_uniform()),
                 axes: line,
             });
         }
@@ -125,14 +129,21 @@ impl Polytope {
         !self.directions.is_empty()
     }
 
-    /// The operations that finding a step takes, roughly.
+    /// The operations that finding a step takes, roughly, if a few are taken in a row.
     pub fn cost(&self) -> usize {
-        self.inequalities.iter().map(|row| row.terms.len()).sum()
+        let cost = |row: &Row| row.terms.len().min(10 + row.terms.len() / 10);
+        self.inequalities.iter().map(cost).sum()
     }
 
-    /// The least and the greatest step from `z` that stay inside. `sum(r)` is inequality r's at `z`.
+    /// Makes `sums` those of the inequalities at `z`.
+    pub fn sum(&self, z: &[f64], sums: &mut Vec<f64>) {
+        sums.clear();
+        sums.extend(self.inequalities.iter().map(|row| row.sum(z)));
+    }
+
+    /// The least and the greatest step from `z` that stay inside.
     #[inline]
-    fn chord(&self, z: &[f64], line: &Direction, sum: impl Fn(usize) -> f64) -> (f64, f64) {
+    fn chord(&self, z: &[f64], line: &Direction, sums: &[f64]) -> (f64, f64) {
         let (mut least, mut most) = (f64::NEG_INFINITY, f64::INFINITY);
         let mut limit = |below: f64, above: f64, rate: f64| {
             let (a, b) = (below / rate, above / rate);
@@ -142,7 +153,7 @@ impl Polytope {
             limit(self.axes[k].low - z[k], self.axes[k].high - z[k], rate);
         }
         for &(r, rate) in &line.rates {
-            let (row, sum) = (&self.inequalities[r], sum(r));
+            let (row, sum) = (&self.inequalities[r], sums[r]);
             limit(row.low - sum, row.high - sum, rate);
         }
         // Rounding may have left `z` a hair outside.
@@ -165,12 +176,13 @@ impl Polytope {
     pub fn step(
         &self,
         z: &[f64],
+        sums: &[f64],
         reach: f64,
         to_boundary: bool,
         rng: &mut Rng,
     ) -> Option<(&Direction, f64)> {
         let line = self.directions.get(rng.below(self.directions.len()))?;
-        let (least, most) = self.chord(z, line, |r| self.inequalities[r].sum(z));
+        let (least, most) = self.chord(z, line, sums);
         let mut step = (2.0 * rng.uniform() - 1.0) * reach * (most - least);
         if line.whole {
             step = step.abs().ceil().copysign(step);
@@ -192,10 +204,13 @@ impl Polytope {
         rng: &mut Rng,
         job: &Job,
     ) -> Result<()> {
+        let mut sums = Vec::new();
         for z in points.chunks_exact_mut(self.axes.len()) {
             job.check()?;
+            self.sum(z, &mut sums);
             for _ in 0..steps {
-                if let Some((line, step)) = self.step(z, reach, to_boundary, rng) {
+                if let Some((line, step)) = self.step(z, &sums, reach, to_boundary, rng) {
+                    line.follow(step, &mut sums);
                     for &(k, rate) in &line.axes {
                         z[k] = self.shifted(k, z[k], step * rate);
                     }
@@ -203,68 +218,5 @@ impl Polytope {
             }
         }
         Ok(())
-    }
-
-    /// Fills `out` with every `steps`-th point of a hit-and-run walk from `z` (Smith, 1984), which
-    /// follows the axes' densities by Metropolis's rule. `z` ends as the last point.
-    pub fn walk(
-        &self,
-        z: &mut [f64],
-        steps: usize,
-        out: &mut [f64],
-        rng: &mut Rng,
-        job: &Job,
-    ) -> Result<()> {
-        let mut sums = memory::filled(0.0, self.inequalities.len())?;
-        for point in out.chunks_exact_mut(self.axes.len()) {
-            for taken in 0..steps * usize::from(self.can_move()) {
-                if taken % 1024 == 0 {
-                    job.check()?;
-                    sums.iter_mut()
-                        .zip(&self.inequalities)
-                        .for_each(|(sum, row)| *sum = row.sum(z));
-                }
-                let line = &self.directions[rng.below(self.directions.len())];
-                let step = self.draw(z, line, self.chord(z, line, |r| sums[r]), rng);
-                for &(k, rate) in &line.axes {
-                    z[k] = self.shifted(k, z[k], step * rate);
-                }
-                line.rates
-                    .iter()
-                    .for_each(|&(r, rate)| sums[r] += step * rate);
-            }
-            point.copy_from_slice(z);
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn draw(&self, z: &[f64], line: &Direction, (least, most): (f64, f64), rng: &mut Rng) -> f64 {
-        if line.uniform {
-            return match line.whole {
-                true => least + (rng.uniform() * (most - least + 1.0)).floor(),
-                false => least + rng.uniform() * (most - least),
-            };
-        }
-        // A density may vary over many decades, so steps come in every magnitude.
-        let halvings = rng.below(24) * rng.below(2);
-        let step = (2.0 * rng.uniform() - 1.0) * (most - least) / f64::from(1 << halvings);
-        let step = if line.whole {
-            step.abs().ceil().copysign(step)
-        } else {
-            step
-        };
-        let curved = line
-            .axes
-            .iter()
-            .filter(|&&(k, _)| !self.axes[k].is_uniform());
-        let density = |k: usize, z: f64| self.axes[k].piece(z).1;
-        let ratios = curved.map(|&(k, rate)| density(k, z[k] + step * rate) / density(k, z[k]));
-        let inside = least <= step && step <= most;
-        if inside && rng.uniform() < ratios.product() {
-            step
-        } else {
-            0.0
-        }
     }
 }
