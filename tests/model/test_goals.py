@@ -9,6 +9,7 @@ from scipy import integrate, stats
 import evenfill as ef
 from evenfill._model.choice.aim import undominated
 from evenfill._model.choice.belief import Belief, Limit
+from evenfill._model.choice.bowl import BowlBelief, _regression
 from evenfill._model.choice.optimum import _log_excess
 
 
@@ -143,6 +144,20 @@ def test_one_run_at_a_time_finds_the_deeper_of_two_wells():
     for seed in range(14):
         x = np.vstack([x, ef.fit(x, wells(x[:, 0])).suggest(1, maximize=True, rng=seed)])
     assert x[ef.fit(x, wells(x[:, 0])).best(maximize=True)] == pytest.approx(0.83, abs=0.01)
+
+
+@pytest.mark.parametrize("size", [1, 8])
+def test_a_narrow_rough_valley_across_the_axes_is_followed(size):
+    turn = stats.ortho_group.rvs(3, random_state=0)
+
+    def height(x):
+        z = (x - [0.3, 0.6, 0.45]) @ turn
+        return 5 - z**2 @ [1, 100, 10_000] * (1 + 0.1 * np.sin(40 * x.sum(axis=1)))
+
+    x = ef.lhs(12, 3, rng=0)
+    while len(x) < 44:
+        x = np.vstack([x, ef.fit(x, height(x)).suggest(size, maximize=True, rng=len(x))])
+    assert height(x).max() == pytest.approx(5, abs=1e-3)
 
 
 def vessel(shell, head, radius, length):
@@ -354,6 +369,21 @@ def test_the_chance_of_a_limit_is_the_normal_probability(ends):
     chance = Limit(None, *ends).log_chance(np.array([0.3]), np.array([0.49]))
     expected = -np.diff(stats.norm(0.3, 0.7).sf(ends))
     assert chance == pytest.approx(np.log(expected))
+
+
+def test_the_bowls_misses_and_variances_are_those_of_a_ridge_regression():
+    generator = np.random.default_rng(0)
+    terms, y, deviations = generator.normal(size=(12, 5)), generator.random(12), np.arange(1, 13)
+    fit, rows = _regression(terms, y, deviations), terms / deviations[:, None]
+    precision = rows.T @ rows + np.eye(5) / (30**2 * np.mean(y * y))
+    for k, row in enumerate(rows):
+        others = (y / deviations) @ rows - y[k] / deviations[k] * row
+        predicted = terms[k] @ np.linalg.solve(precision - np.outer(row, row), others)
+        assert fit.misses[k] == pytest.approx(abs(predicted - y[k]))
+    belief = BowlBelief(terms @ fit.coefficients, terms @ fit.root, fit.noise)
+    belief.take(4)
+    after = fit.noise * terms @ np.linalg.solve(precision + np.outer(terms[4], terms[4]), terms.T)
+    assert belief.variance == pytest.approx(after.diagonal(), rel=1e-4)
 
 
 def test_taken_runs_lower_the_variance_as_conditioning_does():

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,10 +11,16 @@ from evenfill._model.process.posterior import Posterior
 from evenfill._model.process.process import Process
 
 
-class Objective(NamedTuple):
-    """`sign` times the process is to be low."""
+class Surface(Protocol):
+    """What a descent needs of a process."""
 
-    process: Process
+    def mean(self, x: Floats, slopes: Floats | None = None) -> Floats: ...
+
+
+class Objective(NamedTuple):
+    """`sign` times the mean is to be low."""
+
+    surface: Surface
     sign: int
 
 
@@ -50,9 +56,18 @@ class Limit(NamedTuple):
             log += np.log(np.maximum(-np.expm1(beyond - log), 1e-12))
         return log
 
-    def tightened(self, margin: float) -> Limit:
-        margin = min(margin, (self.high - self.low) / 2.5)
-        return Limit(self.process, self.low + margin, self.high - margin)
+    def tightened(self, x: Floats, errors: float) -> Limit:
+        """By so many standard errors at the one point `x`."""
+        process = self.process
+        variance, miss = process.variance(x)[0], 0.0
+        if not process.noise:
+            # Beside a run the variance is all jitter, and the error is the mean's miss at that run.
+            row = np.square(process.data.x - x).sum(axis=1).argmin()
+            run = process.data.x[row, None]
+            miss = process.mean(run)[0] - process.z[row]
+            variance = max(variance - process.variance(run)[0], 1e-4 * variance) + miss**2
+        margin = min(errors * float(np.sqrt(variance)), (self.high - self.low) / 2.5)
+        return Limit(self.process, self.low + miss + margin, self.high + miss - margin)
 
 
 class Belief:

@@ -10,7 +10,7 @@ from evenfill._base.types import Floats
 from evenfill._model.inputs.axes import TAIL, Numbers
 from evenfill._model.inputs.domain import Domain
 
-_SCALES = (0.003, 0.3)
+_SCALES = (0.003, 0.2)
 """The least and the greatest deviation of a step, as shares of a factor's range."""
 
 

@@ -2,68 +2,117 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from evenfill._base.types import Floats
 from evenfill._model.choice.aim import Aim
 from evenfill._model.choice.belief import Belief, Objective
+from evenfill._model.choice.bowl import Bowl, BowlBelief
 from evenfill._model.choice.search import Goal, Search
 
 _LEADERS, _DECAY = 5, 0.6
 """Candidates crowd round so many of the best runs, each with this share of the one before."""
 
-_MARGINS = (1, 3, 0)
-"""The standard errors by which the limits are tightened for the proposals."""
+_MARGINS = (1, 0.2, 3)
+"""The standard errors by which the limits are tightened, so that some proposal meets them."""
+
+_REACH = 0.2
+"""How far from the best run the bowl is trusted, as a share of each factor's range."""
+
+_VALLEY = 0.75
+"""The share of the runs that a bowl chooses while it predicts better than the process."""
 
 
-class Optimum(Goal):
-    """The predicted optimum, and then the highest expected improvement (Jones et al. 1998)."""
+class Improvement(Goal):
+    """The highest expected improvement of `sign` times a belief on `least` (Jones et al. 1998)."""
 
-    def __init__(self, search: Search, aim: Aim) -> None:
+    def __init__(
+        self,
+        search: Search,
+        believe: Callable[[Floats, int], Belief | BowlBelief],
+        sign: int,
+        least: float,
+        worth: float = 0,
+    ) -> None:
         super().__init__(search)
-        ((name, sign),) = aim.signs.items()
-        self._objective = Objective(aim.posteriors[name].process, sign)
-        order = aim.ranked()
-        self._leaders = search.study.values[order[:_LEADERS]]
-        best = search.study.x[aim.best()]
-        self._least = float((sign * self._objective.process.mean(best)).min(initial=np.inf))
-
-    def proposals(self, n: int) -> Floats:
-        search, objectives = self.search, [self._objective]
-        best = search.descend(self._leaders[0], objectives)
-        found = [best]
-        if search.limits:
-            found = [
-                search.descend(best, objectives, m, steps=False) if m else best for m in _MARGINS
-            ]
-        self._found = np.array(found)
-        # One run at a time, every other run is one of these.
-        share = (n + (len(search.study.x) + len(search.pending)) % 2) // 2
-        return search.apart(self._found)[:share]
-
-    def candidates(self, size: int, n: int) -> Floats:
-        search = self.search
-        centres = np.vstack([self._found[-1:], self._leaders])
-        near = search.around(centres, size * 3 // 2, _DECAY)
-        return np.vstack([self._found, near, search.spread(size // 2, n)])
+        self._believe, self._sign, self._least, self._worth = believe, sign, least, worth
 
     def begin(self, x: Floats, room: int) -> None:
-        self._belief = Belief(self._objective.process, x, room)
-        self._mean = self._objective.sign * self._belief.mean
+        self._belief = self._believe(x, room)
+        self._mean = self._sign * self._belief.mean
 
     def scores(self) -> Floats:
         if self._least == np.inf:
+            # No run meets the limits yet, so their chance alone decides.
             return np.zeros(len(self._mean))
-        deviation = np.sqrt(self._belief.variance)
+        variance = self._belief.variance
+        deviation = np.sqrt(variance)
         # A run tells little where the noise is far above what is unknown (Huang et al. 2006).
-        told = -np.expm1(-0.5 * np.log1p(self._belief.variance / self._belief.noise))
-        excess = _log_excess((self._least - self._mean) / deviation)
+        told = -np.expm1(-0.5 * np.log1p(variance / self._belief.noise))
+        excess = _log_excess((self._least - self._worth - self._mean) / deviation)
         return np.asarray(np.log(deviation * told) + excess, np.float64)
 
     def take(self, row: int, within: bool) -> None:
         self._belief.take(row)
         if within:
             self._least = min(self._least, self._mean[row])
+
+
+class Optimum(Improvement):
+    """The predicted optimum first, and then the highest expected improvement."""
+
+    def __init__(self, search: Search, aim: Aim) -> None:
+        ((name, sign),) = aim.signs.items()
+        study, posterior, moves = search.study, aim.posteriors[name], search.moves
+        process, order, self._best = posterior.process, aim.ranked(), study.x[aim.best()]
+        least = (sign * process.mean(self._best)).min(initial=np.inf)
+        # Once the proposals have settled an optimum, the other runs look for a better one.
+        worth = np.sqrt(10 * process.jitter)
+        super().__init__(search, lambda x, room: Belief(process, x, room), sign, least, worth)
+        self._objective, self._ranked = Objective(process, sign), study.values[order]
+        self._free = moves.free(self._ranked[:1])[0, moves.numbers]
+        self._bowl = Bowl.of(posterior, sign, study.x[order[0]], moves.columns[self._free])
+
+    def proposals(self, n: int) -> Floats:
+        search, bowl = self.search, self._bowl
+        self._found = found = self._optima(self._objective, np.inf)
+        if bowl is None or (search.limits and not bowl.leads):
+            return search.apart(found)[: search.share(n, 0.5)]
+        own = self._optima(Objective(bowl, 1), _REACH)
+        first = search.apart(np.vstack([own, found] if bowl.leads else [found, own]))
+        first = first[: search.share(n, 0.5)]
+        more = bowl.leads * (search.share(n, _VALLEY) - len(first))
+        if more <= 0 or not len(self._best):
+            return first
+        steps = bowl.steps() @ np.eye(len(self._free))[self._free]
+        runs = search.fresh(search.along(own[0], steps, max(512, 2 * more)), also=first)
+        goal = Improvement(search, lambda x, _: bowl.belief(x), 1, bowl.mean(self._best)[0])
+        return np.vstack([first, search.pick(goal, runs, min(more, len(runs)), also=first)])
+
+    def candidates(self, size: int, n: int) -> Floats:
+        search, centre = self.search, self._found[0]
+        near = search.around(np.vstack([centre, self._ranked[:_LEADERS]]), size, _DECAY)
+        # The best runs lie along the valleys.
+        best = search.moves.positions(self._ranked[: 2 * len(centre)])
+        along = search.along(centre, (best - best.mean(axis=0)) / np.sqrt(len(best)), size // 2)
+        return np.vstack([self._found, near, along, search.spread(size // 4 + n, n)])
+
+    def _optima(self, objective: Objective, radius: float) -> Floats:
+        search, start = self.search, self._ranked[0]
+        best = search.descend(start, [objective], radius=radius)
+        if not search.limits:
+            return best[None]
+        # The widest margin goes with a shorter step, for when the models are still far off.
+        short = (
+            np.abs(np.diff(search.moves.positions(np.array([start, best])), axis=0)).max(initial=0)
+            / 3
+        )
+        found = [search.descend(best, [objective], m, radius, steps=False) for m in _MARGINS[:-1]]
+        return np.array(
+            [*found, search.descend(start, [objective], _MARGINS[-1], short + 1e-3, steps=False)]
+        )
 
 
 def _log_excess(u: Floats) -> Floats:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from evenfill._base.types import Floats, Ints
+from evenfill._base.types import Floats
 from evenfill._constraints.constraint import EQUAL
 from evenfill._model.choice.belief import Belief, Limit, Objective
 from evenfill._model.choice.descent import Descent
@@ -86,11 +86,12 @@ class Search:
                 f"n is {n}, but only {len(first) + len(runs)} feasible runs could be found that "
                 f"are new{apart}; ask for fewer"
             )
-        return np.vstack([first, runs[self.pick(goal, runs, rest)]])
+        return np.vstack([first, self.pick(goal, runs, rest)])
 
-    def pick(self, goal: Goal, runs: Floats, n: int) -> Ints:
-        """One by one, the run with the best product of gain and chance."""
-        x, first = self.domain.coordinates(np.vstack([self.pending, runs])), len(self.pending)
+    def pick(self, goal: Goal, runs: Floats, n: int, also: Floats | None = None) -> Floats:
+        """One by one, the run with the best product of gain and chance. `also` are pending too."""
+        pending = self._pending(also)
+        x, first = self.domain.coordinates(np.vstack([pending, runs])), len(pending)
         goal.begin(x, first + n)
         beliefs = [(limit, Belief(limit.process, x, first + n)) for limit in self.limits]
         worth, taken = np.log(self.study.failures.worth(x)), list(range(first))
@@ -104,7 +105,12 @@ class Search:
             goal.take(row, all(limit.low <= b.mean[row] <= limit.high for limit, b in beliefs))
             for _, belief in beliefs:
                 belief.take(row)
-        return np.array(taken[first:], np.int64) - first
+        return runs[np.array(taken[first:], np.intp) - first]
+
+    def share(self, n: int, fraction: float) -> int:
+        """That fraction of `n`, rounded so that it holds over many small batches too."""
+        before = len(self.study.x) + len(self.pending)
+        return int(fraction * (before + n)) - int(fraction * before)
 
     def log_chance(self, x: Floats) -> Floats:
         """That the limits hold."""
@@ -121,6 +127,15 @@ class Search:
         chosen = self.generator.choice(runs, size, p=shares / shares.sum())
         return self.moves.around(chosen, self.generator)
 
+    def along(self, run: Floats, steps: Floats, size: int) -> Floats:
+        """The `run`, moved by random sums of the rows of `steps`, which are changes of position."""
+        moves, generator, runs = self.moves, self.generator, np.tile(run, (size, 1))
+        sums = generator.standard_normal((size, len(steps))) @ steps
+        sums *= (
+            10 ** generator.uniform(-1, 0.2, (size, 1)) * moves.free(run[None])[:, moves.numbers]
+        )
+        return moves.moved(runs, moves.positions(run[None]) + sums)
+
     def descend(
         self,
         start: Floats,
@@ -134,7 +149,7 @@ class Search:
         limits = self.limits
         if margin:
             x = self.domain.coordinates(start[None])
-            limits = [m.tightened(margin * np.sqrt(m.process.variance(x)[0])) for m in limits]
+            limits = [limit.tightened(x, margin) for limit in limits]
         end = Descent(self.moves, start, objectives, limits, radius).run(steps=steps)
         # The descent knows neither the users' functions nor where runs fail, so go back to them.
         for _ in range(0 if self._allowed(end[None], 0)[0] else 2):
@@ -144,10 +159,10 @@ class Search:
             start, end = line[last], line[min(last + 1, 32)]
         return end if self._allowed(end[None], 0)[0] else start
 
-    def fresh(self, runs: Floats, berth: float = 0) -> Floats:
+    def fresh(self, runs: Floats, berth: float = 0, also: Floats | None = None) -> Floats:
         """Those that are feasible and new, and not close to a failed one, each once."""
         runs = runs[self._allowed(runs, berth)]
-        old = set(places(np.vstack([self.study.x, self.domain.coordinates(self.pending)])))
+        old = set(places(np.vstack([self.study.x, self.domain.coordinates(self._pending(also))])))
         new: dict[bytes, int] = {}
         for row, key in enumerate(places(self.domain.coordinates(runs))):
             if key not in old:
@@ -159,6 +174,9 @@ class Search:
         runs = self.fresh(runs)
         x, pending = self.domain.coordinates(runs), self.domain.coordinates(self.pending)
         return runs[distance(x, pending) > distance(x, self.study.x) / 2]
+
+    def _pending(self, also: Floats | None) -> Floats:
+        return self.pending if also is None else np.vstack([self.pending, also])
 
     def _allowed(self, runs: Floats, berth: float) -> NDArray[np.bool_]:
         allowed, failures = self.domain.space.inside(runs, EQUAL), self.study.failures

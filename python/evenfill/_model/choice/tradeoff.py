@@ -48,7 +48,7 @@ class Tradeoff(Goal):
         runs = search.fresh(
             np.vstack([search.around(self._leaders, size), search.spread(size // 2, n)])
         )
-        starts = runs[search.pick(self, runs, min(len(runs), n + 2, _DESCENTS))]
+        starts = search.pick(self, runs, min(len(runs), n + 2, _DESCENTS))
         found = [search.descend(start, objectives, _MARGIN) for start in starts]
         # The ends of the front.
         x = search.domain.coordinates(self._leaders)
@@ -60,7 +60,7 @@ class Tradeoff(Goal):
         )
 
     def begin(self, x: Floats, room: int) -> None:
-        self._beliefs = beliefs = [Belief(process, x, room) for process, _ in self._objectives]
+        self._beliefs = beliefs = [Belief(each.process, x, room) for each in self._posteriors]
         signs = [sign for _, sign in self._objectives]
         hoped = self._costs(
             [b.mean - s * _HOPE * np.sqrt(b.variance) for b, s in zip(beliefs, signs, strict=True)]
