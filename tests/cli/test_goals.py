@@ -42,6 +42,12 @@ def test_a_loop_through_files_ends_at_the_optimum_on_a_limit_in_short_numbers(ev
     assert f"the best run within the limits is in row {cost.argmin() + 2}, " in out
 
 
+def test_a_narrow_range_far_from_zero_gets_the_digits_that_it_needs(evenfill):
+    files = {"runs": beams(w=273 + X[:, 0]), "f": FACTORS.replace("w,0.1,4", "w,273.1,277")}
+    new = evenfill(SUGGEST + "--response area -n 8", **files).rows[16:]
+    assert 6 <= max(len(row["w"]) for row in new) <= 10
+
+
 def test_near_gives_the_runs_of_the_library(evenfill):
     outcome = evenfill(SUGGEST + "--near 'area = 2' -n 2", runs=beams(), f=FACTORS)
     models = ef.fit(X, {"area": X.prod(axis=1)}, space={"w": (0.1, 4), "h": (0.1, 4)})
@@ -154,6 +160,7 @@ def test_predict_writes_the_new_rows_with_predictions_in_their_own_style(evenfil
     assert [row[:3] for row in rows] == [["'=p", "1.5", "2"], ["q", "3", "0.5"]]
     found = np.array([row[3:] for row in rows], float)
     np.testing.assert_allclose(found, [[3.5, 0, 3, 0], [3.5, 0, 1.5, 0]], atol=0.02)
+    assert "new.csv, row 2: 1 of 2 runs" in evenfill(line + " --constraint 'w <= h'").err
     assert "new.csv, row 3" in evenfill(line, new="w,h\n1,1\n1,40\n").refusal
     assert "would replace" in evenfill(line + " -o runs.csv").refusal
     assert "already" in evenfill(line, new="w,h,cost_stderr\n1,1,0\n").refusal

@@ -25,8 +25,8 @@ FACTORS is a CSV or TSV file with a row per factor:
   layers,1,6,integer
   alloy,,,categorical,,,A|B|C
 
-The other distributions, with their columns, are lognormal (mean, sd or mu, sigma),
-weibull, gamma (shape, scale), exponential (mean), gumbel (mode, scale),
+The other distributions, with their columns, are lognormal (mean, sd; or mu,
+sigma), weibull, gamma (shape, scale), exponential (mean), gumbel (mode, scale),
 beta (alpha, beta), triangular (low, mode, high), discrete (values, weights),
 histogram (edges, weights) and oneof (values such as 0|3..5, weights).
 The column step puts a factor on a grid, and when (alloy=A|B) makes it apply
@@ -174,7 +174,7 @@ def _analyze(sub: argparse.ArgumentParser) -> None:
 
 
 def _predict(sub: argparse.ArgumentParser) -> None:
-    _results(sub, "a column to predict; repeat it for more")
+    _results(sub, "a column to predict; repeat it for more", required=True)
     _factors(sub)
     sub.add_argument(
         "--at", required=True, action=_Once, metavar="NEW", help="the table of runs to predict"
@@ -230,9 +230,11 @@ def _existing(sub: argparse.ArgumentParser, text: str) -> None:
     sub.add_argument("--existing", action=_Once, dest="runs", metavar="RUNS", help=text)
 
 
-def _results(sub: argparse.ArgumentParser, text: str) -> None:
+def _results(sub: argparse.ArgumentParser, text: str, *, required: bool = False) -> None:
     sub.add_argument("runs", metavar="RUNS", help="the table of runs, with their responses")
-    sub.add_argument("--response", action="append", default=[], metavar="NAME", help=text)
+    sub.add_argument(
+        "--response", action="append", default=[], required=required, metavar="NAME", help=text
+    )
     sub.add_argument("--noise", action="store_true", help="a repeated run gives another response")
 
 

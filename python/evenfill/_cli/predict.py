@@ -9,7 +9,7 @@ from evenfill._cli import runs
 from evenfill._cli.factors import read_factors
 from evenfill._cli.files import Files
 from evenfill._cli.space import described_space
-from evenfill._cli.study import fit_study, read_results, tell_of_fit
+from evenfill._cli.study import fit_study, read_results, tell_of_fit, warn_of_outside
 
 _KINDS = ("predicted", "stderr")
 
@@ -34,5 +34,6 @@ def predict(options: argparse.Namespace, files: Files) -> None:
                 for model in study.models.values()
                 for column in model.predict(places, std=True)
             ]
+        warn_of_outside(new, space, places, "their predictions may be far off")
     tell_of_fit(study)
     files.write_widened(new, dict(zip(added, columns, strict=True)))

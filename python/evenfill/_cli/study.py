@@ -78,19 +78,24 @@ def fit_study(
     empty = np.array([response.pending for response in responses])
     failed = np.isnan([response.values for response in responses]) & ~empty
     done = np.flatnonzero(failed.any(axis=0) | ~empty.any(axis=0))
-    rows = [table.rows[k] for k in done]
+    done_rows = dataclasses.replace(table, rows=[table.rows[k] for k in done])
     y = {response.name: response.values[done] for response in responses}
     for name, column in y.items():
         if (count := len({run.tobytes() for run in values[done][~np.isnan(column)]})) < 3:
             cause = f"{count} different runs have a number under {show(name)}; a model needs 3"
             raise table.error(None, cause)
-    with runs.rows_named(dataclasses.replace(table, rows=rows)):
+    with runs.rows_named(done_rows):
         models = ef.fit(values[done], y, space=space, noise=noise)
-    if len(outside := np.flatnonzero(~space.feasible(values[done]))):
-        cause = f"{len(outside)} of {len(rows)} runs, from this one on, lie outside the ranges"
-        cause += " or break a constraint; the model learns from them all the same"
-        warnings.warn(located(table.source.name, rows[outside[0]].number, cause), stacklevel=1)
+    warn_of_outside(done_rows, space, values[done], "the model learns from them all the same")
     return Study(table, space, values, done, y, models)
+
+
+def warn_of_outside(table: Table, space: ef.Space, values: Floats, outcome: str) -> None:
+    if len(outside := np.flatnonzero(~space.feasible(values))):
+        cause = f"{len(outside)} of {len(values)} runs, from this one on, lie outside the ranges"
+        cause += f" or break a constraint; {outcome}"
+        row = table.rows[outside[0]].number
+        warnings.warn(located(table.source.name, row, cause), stacklevel=1)
 
 
 def accuracy(name: str, model: ef.Model) -> str:

@@ -21,7 +21,7 @@ _COARSEST = 1e-4
 _OF_GAP = 1e-3
 """And by this much of the way to the nearest run, so digits grow as runs close in on an optimum."""
 _OF_MARGIN = 0.1
-"""It moves a predicted response by at most this much of the way to its limit."""
+"""It moves a prediction toward a limit by at most this much of the way, or of its error."""
 _EXACT = 1e-12
 
 
@@ -55,24 +55,26 @@ def _shortened(study: Study, goal: Goal, new: Floats) -> Floats:
     roundings = []
     for digits in range(15, 0, -1):
         rounded = np.reshape([float(f"{x:.{digits}g}") for x in new.flat], new.shape)
-        rounded = np.where(stepped | (rounded < low) | (rounded > high), new, rounded)
-        roundings.append((rounded, abs(spec.unit(rounded) - unit)))
-    margins = _margins(study, goal, new)
+        barred = stepped | (rounded < low) | (rounded > high)
+        moved = abs(spec.unit(np.where(barred, new, rounded)) - unit)
+        roundings.append((rounded, np.where(barred, np.inf, moved)))
+    margins, stderr = _margins(study, goal, new)
+    spare = _OF_MARGIN * np.maximum(abs(margins), stderr)
     # Rounded terms often keep their total; those that do not are tried with another digit.
     for tighter in 10.0 ** np.arange(-11, 1):
         trial = new
         for rounded, moved in roundings:
             trial = np.where(moved <= tighter * room, rounded, trial)
-        lost = margins - _margins(study, goal, trial)
-        kept = spec.inside(trial, _EXACT) & (lost <= _OF_MARGIN * abs(margins)).all(axis=0)
+        lost = margins - _margins(study, goal, trial)[0]
+        kept = spec.inside(trial, _EXACT) & (lost <= spare).all(axis=0)
         short[kept] = trial[kept]
     return short
 
 
-def _margins(study: Study, goal: Goal, new: Floats) -> Floats:
-    """For each limit and run, how far within the limit the predicted response is."""
-    margins = np.empty((len(goal.limits), len(new)))
-    for margin, (name, (low, high)) in zip(margins, goal.limits.items(), strict=True):
-        y = study.models[name].predict(new)
-        margin[:] = np.minimum(y - low, high - y)
-    return margins
+def _margins(study: Study, goal: Goal, new: Floats) -> tuple[Floats, Floats]:
+    """For each limit and run, how far within it the prediction is, and its standard error."""
+    margins, stderr = np.empty((2, len(goal.limits), len(new)))
+    for k, (name, (low, high)) in enumerate(goal.limits.items()):
+        y, stderr[k] = study.models[name].predict(new, std=True)
+        margins[k] = np.minimum(y - low, high - y)
+    return margins, stderr
