@@ -72,7 +72,9 @@ def _markers(posterior: Posterior) -> NDArray[np.bool_]:
     gaps = np.maximum(single[0] - repeated, repeated - single[-1])
     # A long tail has wide gaps of its own.
     usual = np.where(repeated < single[0], single[2] - single[0], single[-1] - single[-3])
-    far = values[counts > 1][gaps > np.maximum(single.std(), 2 * usual)]
+    # The more runs share a value, the likelier it is a state of the system, such as "off".
+    usual = np.maximum(2 * usual, single.std() * (1 + 10 * counts[counts > 1] / len(by_place)))
+    far = values[counts > 1][gaps > usual]
     marked: NDArray[np.bool_] = np.isin(y, far) & _are_rare(by_place[~np.isin(by_place, far)])
     return marked
 

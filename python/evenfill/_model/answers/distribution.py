@@ -8,7 +8,7 @@ import numpy as np
 
 from evenfill._base.types import Floats
 from evenfill._model.answers.tail import Tail
-from evenfill._model.answers.uncertainty import REPLICATES, combined, points
+from evenfill._model.answers.uncertainty import REPLICATES, combined, few, points, toward_runs
 from evenfill._model.inputs.study import Study
 from evenfill._model.process.posterior import Posterior
 
@@ -29,14 +29,16 @@ class Distribution:
             x = domain.at(domain.sample(points(posterior, 1, 2**13), generator))
             x = x[study.failures.works(x)] if study.failures else x
             self._means.append(posterior.mean(x))
-        self._drawn = posterior.response(posterior.draws(generator)(x[: 2**12]))
+        self._drawn = posterior.response(posterior.draws(generator)(x[: 8 * few(posterior)]))
 
     def estimate(self, statistic: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
         """Of a statistic that works along the last axis."""
         value = np.asarray(statistic(np.concatenate(self._means)))
         replicates = np.array([statistic(values) for values in self._means])
-        structural = self._posterior.calibration.structural
-        return combined(value, replicates, statistic(self._drawn), structural, _RESOLUTION)
+        posterior = self._posterior
+        structural = posterior.calibration.structural
+        value, draws = combined(value, replicates, statistic(self._drawn), structural, _RESOLUTION)
+        return toward_runs(value, statistic(posterior.data.s), draws, posterior), draws
 
     def quantile(self, p: float) -> tuple[Floats, Floats]:
         if min(p, 1 - p) >= _FAR:
@@ -46,11 +48,11 @@ class Distribution:
         tail = Tail(self._study, lambda x: sign * posterior.process.mean(x), generator, beyond)
         samples = [tail.sample(2**12) for _ in range(REPLICATES)]
         _, scores, weights = map(np.concatenate, zip(*samples, strict=True))
-        few = tail.sample(2**11)
+        some = tail.sample(2**11)
         levels = (
             _exceeded(scores[None], weights / REPLICATES, beyond),
             np.concatenate([_exceeded(s.scores[None], s.weights, beyond) for s in samples]),
-            _exceeded(sign * posterior.draws(generator)(few.x), few.weights, beyond),
+            _exceeded(sign * posterior.draws(generator)(some.x), some.weights, beyond),
         )
         value, replicates, drawn = (posterior.response(sign * z) for z in levels)
         return combined(value[0], replicates, drawn, posterior.calibration.structural, _RESOLUTION)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from evenfill._base import args as _args
 from evenfill._base.types import Floats
-from evenfill._model.answers.uncertainty import REPLICATES, combined, points
+from evenfill._model.answers.uncertainty import REPLICATES, combined, few, points
 from evenfill._model.inputs.study import Study
 from evenfill._model.process.posterior import Posterior
 from evenfill._samplers import sobol
@@ -101,7 +101,7 @@ def sobol_indices(
         return shares
 
     size = points(posterior, len(groups) + 2, 2**10)
-    value, draws = _estimated(posterior, indices, size, min(size, 2**9), generator)
+    value, draws = _estimated(posterior, indices, size, min(size, few(posterior)), generator)
     for both in (value, *draws):
         # The total's estimator is the more exact, and bounds the first index.
         both[0] = both.min(axis=0)
@@ -153,12 +153,12 @@ def _estimated(
     posterior: Posterior,
     statistic: Callable[[_Response, int], Floats],
     size: int,
-    few: int,
+    fewer: int,
     generator: np.random.Generator,
 ) -> tuple[Floats, Floats]:
     means = (statistic(lambda x: posterior.mean(x)[None], size)[0] for _ in range(REPLICATES))
     replicates, draws = np.array(list(means)), posterior.draws(generator)
-    drawn = statistic(lambda x: posterior.response(draws(x)), few)
+    drawn = statistic(lambda x: posterior.response(draws(x)), fewer)
     structural = posterior.calibration.structural
     return combined(replicates.mean(axis=0), replicates, drawn, structural, _RESOLUTION)
 
