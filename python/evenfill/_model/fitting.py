@@ -18,12 +18,16 @@ from evenfill._model.inputs.study import Study
 from evenfill._model.model import Model
 from evenfill._model.models import Models
 from evenfill._model.process.data import places
+from evenfill._model.process.threads import one_thread
 from evenfill._space import Space, spec_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 MAX_FACTORS = 200
+
+_MEMORY = 2**25
+"""The limit on n² times the fits that run at once. Each takes about 70 n² bytes."""
 
 
 @overload
@@ -117,8 +121,12 @@ def fit(
 
 
 def _on_all_cores(study: Study, responses: list[Response]) -> list[Model]:
-    pool = ThreadPoolExecutor(min(_args.workers(-1), len(responses)))
+    workers = min(_args.workers(-1), len(responses), max(_MEMORY // len(study.x) ** 2, 1))
+    if workers == 1:
+        return [Model(study, response) for response in responses]
+    pool = ThreadPoolExecutor(workers)
     try:
-        return list(pool.map(lambda response: Model(study, response), responses))
+        with one_thread():
+            return list(pool.map(lambda response: Model(study, response), responses))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from evenfill._model.process.data import Data
 from evenfill._model.process.kernel import Kernel, Layout
 from evenfill._model.process.likelihood import Likelihood, inverse_root
 from evenfill._model.process.parameters import Parameters, Prior, kernel_of, prior, unpack
+from evenfill._model.process.threads import one_thread
 
 _SETTLED = 0.005
 """The gain in log likelihood per run, over two steps, at which the search ends."""
@@ -21,6 +23,9 @@ _PART = 400
 
 _FEW = 150
 """With up to this many runs the likelihood often has several modes, and a search is cheap."""
+
+_THREADED = 2000
+"""From this many runs, the linear algebra keeps its own threads."""
 
 _RIVALS = 8
 
@@ -38,6 +43,11 @@ class _Mode(NamedTuple):
 
 def likeliest(layout: Layout, data: Data, *, plain: bool = False) -> Parameters:
     """The mode of the posterior. A `plain` process has the rough part alone, and no warp."""
+    with one_thread() if len(data.x) < _THREADED else contextlib.nullcontext():
+        return _likeliest(layout, data, plain)
+
+
+def _likeliest(layout: Layout, data: Data, plain: bool) -> Parameters:
     belief, size = prior(layout.size, data, plain), max(_PART, 8 * layout.size)
     part = data.part(size) if len(data.x) >= 2 * size else data
     value, scaled = _scaled_start(layout, part, belief)
