@@ -394,4 +394,6 @@ def test_taken_runs_lower_the_variance_as_conditioning_does():
     known = np.vstack([process.data.x, others[[3, 7]]])
     across = process.kernel(known, others)
     explained = (across * np.linalg.solve(process.kernel(known, known), across)).sum(axis=0)
-    assert belief.variance == pytest.approx(process.kernel.diagonal(others) - explained, abs=1e-7)
+    assert belief.variance == pytest.approx(
+        process.kernel(others, others).diagonal() - explained, abs=1e-7
+    )

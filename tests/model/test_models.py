@@ -6,6 +6,7 @@ import pickletools
 import numpy as np
 import pandas as pd
 import pytest
+import threadpoolctl
 from scipy import stats
 
 import evenfill as ef
@@ -111,3 +112,11 @@ def test_a_bad_cell_is_named_by_response_and_row(y, options):
 def test_bad_input_is_refused(y, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         ef.fit(X, y, **options)
+
+
+def test_a_fit_leaves_the_threads_of_the_linear_algebra_as_they_were():
+    ef.fit(X, Y)
+    with threadpoolctl.threadpool_limits(2, user_api="blas"):
+        before = threadpoolctl.threadpool_info()
+        ef.fit(X, Y)
+        assert threadpoolctl.threadpool_info() == before

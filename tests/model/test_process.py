@@ -1,5 +1,7 @@
 """The process's algebra, against its definition in plain NumPy."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from numpy.polynomial import legendre
@@ -32,6 +34,8 @@ def defined(kernel, a, b):
     r = np.linalg.norm((a[:, None] - b) / kernel.lengths, axis=-1)
     s = np.sqrt(5) * r / kernel.stretch
     total = kernel.smooth * np.exp(-r * r / 2) + kernel.rough * (1 + s + s * s / 3) * np.exp(-s)
+    s = np.sqrt(5) * r / kernel.grain
+    total += kernel.fine * (1 + s + s * s / 3) * np.exp(-s)
     layout = kernel.layout
     for k, j, variance in zip(layout.term_columns, layout.term_degrees, kernel.trend, strict=True):
         p = legendre.Legendre.basis(j)
@@ -43,6 +47,13 @@ def conditioned(process, x, known, noises):
     cross = defined(process.kernel, x, known)
     gains = np.linalg.solve(defined(process.kernel, known, known) + np.diag(noises), cross.T).T
     return gains, defined(process.kernel, x, x) - gains @ cross.T
+
+
+def fitted(data):
+    """With a finer part too, if it is noisy."""
+    found = likeliest(LAYOUT, data)
+    kernel = dataclasses.replace(found.kernel, fine=0.05 * data.noisy, grain=0.2)
+    return Process(data, found._replace(kernel=kernel))
 
 
 def some_theta(data, seed):
@@ -93,7 +104,7 @@ def test_a_noisy_warp_gives_the_expected_response():
 @pytest.mark.parametrize("noisy", [False, True])
 def test_the_posterior_and_the_runs_left_out_follow_from_conditioning(noisy):
     data, x = runs(noisy), points(9, 2)
-    process = Process(data, likeliest(LAYOUT, data))
+    process = fitted(data)
     noises = process.noise / data.counts
     gains, covariance = conditioned(process, x, data.x, noises)
     np.testing.assert_allclose(process.mean(x), gains @ process.z, atol=1e-6)
@@ -109,7 +120,7 @@ def test_the_posterior_and_the_runs_left_out_follow_from_conditioning(noisy):
 @pytest.mark.parametrize("moment", [Process.mean, Process.variance])
 def test_the_posteriors_gradients_are_its_slopes(noisy, moment):
     data, x, slopes = runs(noisy), points(11, 2), np.empty((11, 4))
-    process = Process(data, likeliest(LAYOUT, data))
+    process = fitted(data)
     np.testing.assert_allclose(moment(process, x, slopes), moment(process, x))
     steps = [moment(process, x + h) - moment(process, x - h) for h in 1e-5 * np.eye(4)]
     np.testing.assert_allclose(slopes, np.transpose(steps) / 2e-5, rtol=1e-4, atol=1e-6)
@@ -118,7 +129,7 @@ def test_the_posteriors_gradients_are_its_slopes(noisy, moment):
 @pytest.mark.parametrize("noisy", [False, True])
 def test_draws_have_the_posteriors_covariance(noisy):
     data, x, generator = runs(noisy), points(6, 3), np.random.default_rng(0)
-    process = Process(data, likeliest(LAYOUT, data))
+    process = fitted(data)
     draws = np.hstack([process.errors(200, generator)(x) for _ in range(30)])
     _, expected = conditioned(process, x, data.x, process.noise / data.counts)
     scale = np.sqrt(np.outer(expected.diagonal(), expected.diagonal()))

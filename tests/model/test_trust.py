@@ -1,5 +1,7 @@
 """What a model says of itself: bands, error, bounds, suspects and failures."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.special import expit
@@ -66,6 +68,19 @@ def test_a_cluster_of_runs_does_not_flatter_the_model():
         covered, error = judged(model, kinked)
         scores.append([covered, model.error / error])
     assert (np.min(scores, axis=0) > [0.75, 0.6]).all()
+
+
+def test_a_cluster_on_a_kink_does_not_spoil_the_rest():
+    def cone(x):
+        return np.abs(x - 0.4).sum(axis=1) + x[:, 0] * x[:, 1]
+
+    for seed in range(3):
+        x = even(40, seed)
+        crowded = np.vstack([x, 0.4 + 0.01 * (even(40, seed + 9) - 0.5)])
+        plain, model = ef.fit(x, cone(x)), ef.fit(crowded, cone(crowded))
+        assert judged(model, cone)[1] < 2 * judged(plain, cone)[1]
+        twin = pickle.loads(pickle.dumps(model))
+        np.testing.assert_array_equal(twin.predict(NEW), model.predict(NEW))
 
 
 def test_a_share_stays_a_share():

@@ -24,7 +24,7 @@ from evenfill._space import as_space, spec_of
 from evenfill._spec import Spec
 
 _AXIS = ("degrees", "scale", "low", "high", "floor")
-_KERNEL = ("lengths", "smooth", "rough", "stretch", "trend")
+_KERNEL = ("lengths", "smooth", "rough", "stretch", "trend", "fine", "grain")
 _WARP = ("a", "b", "centre", "gain", "noise")
 
 

@@ -48,12 +48,19 @@ def find_suspects(posterior: Posterior, noise: bool) -> dict[int, float]:
             break
         contradicted = out.copy()
         contradicted[out] = _contradicts(rest, x[out], y[out])
-        if contradicted[worst]:
+        if contradicted[worst] and not _saturates(rest, x[worst], y, worst):
             found, judge = marked | contradicted, rest
     if judge is None:
         return {}
     expected = judge.in_units(judge.mean(x[found]))
     return dict(zip(np.flatnonzero(found).tolist(), expected.tolist(), strict=True))
+
+
+def _saturates(rest: Posterior, x: Floats, y: Floats, run: int) -> bool:
+    """Whether the run stops, with others, at an end that the rest would have it pass."""
+    expected = rest.in_units(rest.mean(x[None]))[0]
+    beyond = expected < y[run] == y.min() or expected > y[run] == y.max()
+    return bool(beyond and (y == y[run]).sum() > 1)
 
 
 def _are_rare(y: Floats) -> bool:

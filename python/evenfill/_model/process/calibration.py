@@ -10,9 +10,6 @@ from evenfill._base.blocks import blocks
 from evenfill._base.types import Floats, Ints
 from evenfill._model.process.process import Process
 
-_CLUSTER = 0.5
-"""Runs form a cluster within this share of the usual distance from a point to the nearest run."""
-
 _ROUGHER = 0.3
 """Real responses are rougher than their kernels: errors go with this much less than the first power
 of the variance."""
@@ -59,10 +56,9 @@ class Calibration(NamedTuple):
         return real
 
 
-def calibrate(process: Process, typical: Floats) -> Calibration:
-    """`typical` are the coordinates of points from all over the space."""
+def calibrate(process: Process, cluster: Ints) -> Calibration:
+    """`cluster` has a number for each place."""
     residuals, variances = process.residuals.copy(), process.residual_variances.copy()
-    cluster = _clusters(process.data.x, typical, max(8, process.kernel.layout.size + 2))
     sizes = np.bincount(cluster)
     for number in np.flatnonzero(sizes > 1):
         members = np.flatnonzero(cluster == number)
@@ -78,22 +74,3 @@ def calibrate(process: Process, typical: Floats) -> Calibration:
     damping = 2 * float(np.sqrt(weights @ residuals**2)) / process.warp.gain
     rougher = _ROUGHER * structural
     return Calibration(residuals, weights, inflation, usual, rougher, structural, optimism, damping)
-
-
-def _clusters(x: Floats, typical: Floats, least: int) -> Ints:
-    """A number for each place, by taking the farthest one as the next centre (Gonzalez 1985)."""
-    from scipy.spatial.distance import cdist
-
-    radius = _CLUSTER * np.median(cdist(typical, x).min(axis=1))
-    cluster, nearest = np.zeros(len(x), np.int64), cdist(x[:1], x)[0]
-    for number in range(1, len(x)):
-        centre = nearest.argmax()
-        if number < least:
-            # Runs that keep to one part of the space are judged by that part.
-            radius = min(radius, _CLUSTER * nearest[centre])
-        elif nearest[centre] <= radius:
-            break
-        distances = cdist(x[centre, None], x)[0]
-        cluster[distances < nearest] = number
-        nearest = np.minimum(nearest, distances)
-    return cluster

@@ -13,12 +13,12 @@ import numpy as np
 from evenfill._base.blocks import blocks
 from evenfill._base.types import Floats
 from evenfill._model.process.calibration import Calibration, calibrate
+from evenfill._model.process.clusters import by_cluster, clusters
 from evenfill._model.process.data import Data, places
 from evenfill._model.process.kernel import Layout
 from evenfill._model.process.parameters import Parameters
 from evenfill._model.process.process import Process
 from evenfill._model.process.search import likeliest
-from evenfill._model.process.warp import Warp
 
 Bounds = tuple[float, float]
 UNBOUNDED = (-math.inf, math.inf)
@@ -28,6 +28,13 @@ DRAWS = 128
 
 _SCATTER = 0.3
 """The deviation of the logarithm of the errors' size, which is itself uncertain."""
+
+_CROWDED, _BETTER = 0.8, 0.9
+"""With fewer clusters than this share of the places, a fit by cluster is tried too. It is taken if
+its error is below this share of the other's."""
+
+_FEWEST = 12
+"""Fewer clusters than this cannot say which fit is better."""
 
 
 class Fitted(NamedTuple):
@@ -69,39 +76,44 @@ class Posterior:
             floor, ceiling = (_piles_up(self.data, layout, end) for end in (0, 1))
             low = float(y.min()) if floor or not self.half else bounds[0]
             self.bounds = low, float(y.max()) if ceiling or not self.half else bounds[1]
-            self.process = Process(self.data, likeliest(layout, self.data))
         else:
-            self.bounds, self.process = fitted.bounds, Process(self.data, fitted.parameters)
-            self.calibration = fitted.calibration
+            self.bounds = fitted.bounds
         self._ends = self.scaled(np.array(self.bounds))
+        if fitted is None:
+            self._fit(layout)
+        else:
+            self._take(Process(self.data, fitted.parameters), fitted.calibration)
 
-    @cached_property
-    def calibration(self) -> Calibration:
-        return calibrate(self.process, self.typical)
+    def _fit(self, layout: Layout) -> None:
+        data, cluster = self.data, clusters(self.data.x, self.typical, max(8, layout.size + 2))
+        process = Process(data, likeliest(layout, data))
+        self._take(process, calibration := calibrate(process, cluster))
+        crowded = _FEWEST <= cluster.max() + 1 < _CROWDED * len(cluster)
+        if crowded and not data.noisy and self.error:
+            error, other = (
+                self.error,
+                Process(data, by_cluster(layout, data, cluster, self.typical)),
+            )
+            self._take(other, calibrate(other, cluster))
+            if not self.error < _BETTER * error:
+                self._take(process, calibration)
 
-    @cached_property
-    def warp(self) -> Warp:
-        return dataclasses.replace(self.process.warp, damping=self.calibration.damping)
+    def _take(self, process: Process, calibration: Calibration) -> None:
+        data, weights = self.data, calibration.weights
+        self.process, self.calibration = process, calibration
+        self.warp = dataclasses.replace(process.warp, damping=calibration.damping)
+        centred = data.s - weights @ data.averaged(data.s)
+        self.spread = float(np.sqrt(weights @ data.averaged(centred**2)))
+        """The deviation of s, with each cluster of runs counted once."""
+        misses = self.response(process.z - calibration.residuals)[data.place] - data.s
+        square = weights @ data.averaged(misses**2)
+        self.error = float(calibration.optimism * np.sqrt(square) / (self.spread or np.inf))
+        """Of predicting each cluster of runs from the others, in those deviations."""
 
     @cached_property
     def plain(self) -> Process:
         """A process that assumes less. Runs chosen for it suit any model, and test this one."""
         return Process.plain(self.process.kernel.layout, self.data)
-
-    @cached_property
-    def error(self) -> float:
-        """Of predicting each cluster of runs from the others, in deviations of the response."""
-        data, calibration = self.data, self.calibration
-        misses = self.response(self.process.z - calibration.residuals)[data.place] - data.s
-        square = calibration.weights @ data.averaged(misses**2)
-        return float(calibration.optimism * np.sqrt(square) / (self.spread or np.inf))
-
-    @cached_property
-    def spread(self) -> float:
-        """The deviation of s, with each cluster of runs counted once."""
-        data, weights = self.data, self.calibration.weights
-        centred = data.s - weights @ data.averaged(data.s)
-        return float(np.sqrt(weights @ data.averaged(centred**2)))
 
     def left_out(self) -> Floats:
         """Each run's y as the other places predict it."""

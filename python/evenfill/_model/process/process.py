@@ -10,9 +10,8 @@ import numpy as np
 
 from evenfill._base.blocks import blocks
 from evenfill._base.types import Floats, Ints
-from evenfill._core.process import Mean
 from evenfill._model.process.data import Data
-from evenfill._model.process.kernel import Layout
+from evenfill._model.process.kernel import Layout, Sum
 from evenfill._model.process.likelihood import inverse_root
 from evenfill._model.process.parameters import Parameters
 from evenfill._model.process.search import likeliest
@@ -59,9 +58,7 @@ class Process:
 
     def mean(self, x: Floats, slopes: Floats | None = None) -> Floats:
         """The mean at each row of `x`. Its gradients are written into `slopes`."""
-        z = np.empty(len(x))
-        self._mean.at(np.ascontiguousarray(x), z, slopes)
-        return z
+        return self._mean(x, slopes)
 
     def whitened(self, x: Floats) -> tuple[Floats, Floats]:
         """W, such that the covariance is the prior's less W.T @ W, and the variances."""
@@ -71,7 +68,7 @@ class Process:
             white[:, rows] = part = self._root @ self._covariances(x[rows], features)
             variance[rows] = np.einsum("ij,ij->i", features, features)
             variance[rows] -= np.einsum("ij,ij->j", part, part)
-        variance += self.kernel.smooth + self.kernel.rough
+        variance += self.kernel.smooth + self.kernel.rough + self.kernel.fine
         return white, np.maximum(variance, self.jitter, out=variance)
 
     def variance(self, x: Floats, slopes: Floats | None = None) -> Floats:
@@ -80,11 +77,11 @@ class Process:
             return np.concatenate([[], *(self.whitened(x[rows])[1] for rows in self._blocks(x))])
         white, variance = self.whitened(x)
         # With k the covariances and f the features, the slope is 2 f' f - 2 k' K⁻¹ k.
-        x, weights = np.ascontiguousarray(x), -2 * white.T @ self._root
+        weights = -2 * white.T @ self._root
         totals = weights @ self._features + 2 * self.kernel.features(x)
         for row in range(len(x)):
             total = self.kernel.sum(self.data.x, weights[row], totals[row])
-            total.at(x[row : row + 1], np.empty(1), slopes[row : row + 1])
+            total(x[row : row + 1], slopes[row : row + 1])
         return variance
 
     def without(self, group: Ints) -> tuple[Floats, Floats]:
@@ -96,14 +93,12 @@ class Process:
 
     def disagreement(self, x: Floats) -> Floats:
         """How the mean changes under each of the rival parameters, as columns."""
-        x, means = np.ascontiguousarray(x), np.empty((len(self._rivals), len(x)))
-        for rival, row in zip(self._rivals, means, strict=True):
-            rival.at(x, row)
+        means = np.reshape([rival(x, None) for rival in self._rivals], (len(self._rivals), len(x)))
         changes: Floats = (means - self.mean(x)).T / np.sqrt(max(len(means), 1))
         return changes
 
     @cached_property
-    def _rivals(self) -> list[Mean]:
+    def _rivals(self) -> list[Sum]:
         # One at a time, since each holds an n x n matrix.
         rivals = (Parameters(kernel, self.warp, noise) for kernel, noise in self.parameters.rivals)
         return [Process(self.data, rival)._mean for rival in rivals]
