@@ -109,6 +109,25 @@ def two_peaks(u: np.ndarray) -> np.ndarray:
     return sum(height * np.exp(-10 * square) for height, square in zip((1, 0.7), near, strict=True))
 
 
+def step(u: np.ndarray) -> np.ndarray:
+    """A jump across a slanted plane."""
+    slope = _ramp(u, 2, 0.5) * (-1) ** np.arange(u.shape[1])
+    return ((u - 0.5) @ slope > 0.1 * np.linalg.norm(slope)).astype(float)
+
+
+def ledges(u: np.ndarray) -> np.ndarray:
+    """Jumps along the axes, of neighbouring inputs together."""
+    return ((u > _ramp(u, 0.31, 0.62)) & (np.roll(u, 1, axis=1) < 0.57)).sum(axis=1)
+
+
+def kink(u: np.ndarray) -> np.ndarray:
+    return np.abs(u - np.roll(u, 1, axis=1) - _ramp(u, -0.1, 0.2)).max(axis=1)
+
+
+def fast_wave(u: np.ndarray) -> np.ndarray:
+    return np.sin(1 + _ramp(u, 9, 23) * u + 13 * np.roll(u, 1, axis=1)).sum(axis=1)
+
+
 def _normal(u: np.ndarray) -> np.ndarray:
     return ndtri(np.clip(u, 1e-12, 1 - 1e-12))
 
@@ -153,3 +172,6 @@ FURTHER = [
 ANY_SIZE = [gaussian, oscillatory, corner_peak, bowl, dome, ackley, rosenbrock, product_peak]
 ANY_SIZE += [sobol_g, zakharov, normal_length, normal_maximum, normal_growth]
 """Formulas that take any number of inputs."""
+
+ROUGH = [step, ledges, kink, fast_wave]
+"""Formulas of any number of inputs that no polynomial of low degree follows."""

@@ -29,7 +29,7 @@ def test_old_rows_stay_and_new_ones_take_empty_strata(
     points = ef.augment(start, new, placement=placement, **search)
     assert points.shape == (old + new, d)
     np.testing.assert_array_equal(points[:old], start)
-    few = new < old and new**2 <= 2 * old
+    few = new < old and new**2 <= 2 * old and new**d <= 4 * old
     assert all(len(set(column)) == old + new for column in points.T)
     for strata in () if few else cells(points, old + new).T:
         assert len(set(strata[old:]) - set(strata[:old])) == new
@@ -110,3 +110,16 @@ def test_one_point_goes_into_a_hole():
 @pytest.mark.parametrize("missing", [1, 3])
 def test_the_first_rows_of_a_centred_hypercube_are_completed(missing):
     assert is_latin(ef.augment(ef.optimal_lhs(20, 3, rng=0)[:-missing], missing, rng=0))
+
+
+@pytest.mark.parametrize("new", [3, 20, 21])
+def test_runs_that_have_a_choice_of_strata_take_empty_ones(new):
+    points = ef.augment(ef.optimal_lhs(200, 8, effort=0.1, rng=0), new, rng=0)
+    for strata in cells(points, 200 + new).T:
+        assert len(set(strata[200:]) - set(strata[:200])) == new
+
+
+def test_few_runs_among_thousands_keep_away_from_them():
+    old = ef.lhs(5000, 4, rng=0)
+    # The nearest of as many random points is about 0.02 from an old one.
+    assert cdist(old, ef.augment(old, 100, rng=0)[5000:]).min() > 0.06

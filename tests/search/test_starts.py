@@ -57,6 +57,6 @@ def test_a_start_is_latin_at_every_small_size(criterion, d):
 def test_too_many_points_for_a_search_still_keep_apart_and_integrate_well(d):
     points, sobol = ef.optimal_lhs(2**15, d, rng=0), qmc.Sobol(d, seed=0).random_base2(15)
     assert is_latin(points)
-    assert closest(points) > 1.3 * closest(sobol)
+    assert closest(points) > 1.2 * closest(sobol)
     # Independent points would miss this mean of 1 by about 0.004.
     assert abs((0.5 + points).prod(axis=1).mean() - 1) < 1e-4

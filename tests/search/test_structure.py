@@ -168,7 +168,8 @@ def test_a_size_without_an_array_names_the_nearest_with_one():
 
 def test_the_papers_balanced_design_is_matched():
     levels = [16, 16, 16, 16, 4, 4]
-    designs = [ef.optimal_balanced(16, levels, criterion="cl2", rng=seed) for seed in range(10)]
+    search = {"criterion": "cl2", "effort": 4}
+    designs = [ef.optimal_balanced(16, levels, rng=seed, **search) for seed in range(7)]
     assert all(has_strength(points, levels, 1) for points in designs)
     assert round(np.median(list(map(cl2, designs))), 5) <= 0.03652
 

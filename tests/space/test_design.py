@@ -59,14 +59,15 @@ def test_thirty_runs_of_six_by_five_levels_have_no_duplicate(first, second, seed
     assert len(set(zip(runs["a"], runs["b"], strict=True))) == 30
 
 
-def test_continuous_factors_have_a_run_at_the_middle_of_each_stratum(runs):
+def test_continuous_factors_have_a_run_at_the_middle_of_each_stratum():
+    runs = ef.design(FACTORS, 60, placement="center", rng=0, **QUICK)
     assert_allclose(np.sort(runs["life"]), stats.gamma(2).ppf((np.arange(60) + 0.5) / 60))
 
 
 def test_the_search_spreads_the_levels_as_they_are(runs):
     assert len(np.unique(runs.unit[:, 3])) == 6
-    unsearched = ef.design(FACTORS, 60, rng=0, exchanges=0)
-    assert pdist(runs.unit).min() > 1.5 * pdist(unsearched.unit).min()
+    shuffled = (np.random.default_rng(seed).permuted(runs.unit, axis=0) for seed in range(9))
+    assert pdist(runs.unit).min() > 1.5 * np.median([pdist(x).min() for x in shuffled])
     assert_array_equal(runs.search.points, runs.unit)
     assert_array_equal(runs.search.levels[:, 3], runs["layers"] - 1)
     assert_array_equal(ef.Space(FACTORS).from_unit(runs.unit), runs.to_numpy())

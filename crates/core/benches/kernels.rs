@@ -6,8 +6,9 @@ mod common;
 use std::hint::black_box;
 
 use criterion::{Criterion as Bench, criterion_group, criterion_main};
-use evenfill_core::criterion::{ALL, Criterion, Parameters};
+use evenfill_core::criterion::{ALL, Parameters};
 use evenfill_core::design::{Design, Exchange};
+use evenfill_core::engine::exchange::Criterion;
 use evenfill_core::tracker::{Layout, Scratch, Storage};
 use evenfill_core::{Job, Rng, simd};
 
@@ -27,7 +28,9 @@ fn measure(bench: &mut Bench, name: &str, criterion: &dyn Criterion) {
         .collect();
     let ready = |isa| {
         let storage = Storage::Table;
-        let mut sums = criterion.tracker(&design, Layout { storage, isa }).unwrap();
+        let mut sums = criterion
+            .tracker(&design, Layout { storage, isa }, &job)
+            .unwrap();
         sums.reset(&design, &job).unwrap();
         sums
     };

@@ -1,7 +1,7 @@
 //! The numerical core of evenfill. It knows nothing of Python.
 //!
 //! Every result is the same, bit for bit, on any CPU and with any number of threads. That takes a
-//! fixed lane count and order of summation, no fused multiply-add, `libm` in place of the
+//! fixed lane count and order of summation, no multiply-add that only some CPUs fuse, `libm` in place of the
 //! platform's `exp`, `ln` and `powf`, and the generator in [`rng`].
 
 pub mod array;
@@ -14,12 +14,16 @@ pub mod driver;
 pub mod engine;
 pub mod error;
 mod fitted;
+pub mod flow;
+pub mod gaps;
 pub mod job;
+pub mod lanes;
 pub mod memory;
 pub mod metrics;
 pub mod moves;
 pub mod placement;
 pub mod process;
+mod radii;
 pub mod region;
 pub mod rng;
 pub mod sequence;

@@ -4,7 +4,7 @@
 //! lane for lane, and is called through `fearless_simd::dispatch!`.
 
 pub use fearless_simd::Level as InstructionSet;
-use fearless_simd::{Simd, SimdBase, f32x16, f64x8};
+use fearless_simd::{Simd, f32x16, f64x8, prelude::*};
 
 use crate::{Error, Result};
 
@@ -47,6 +47,15 @@ pub fn sum_f32<S: Simd>(simd: S, lanes: f32x16<S>) -> f32 {
     let (low, high) = simd.split_f32x8(low + high);
     let [a, b, c, d] = (low + high).to_array();
     (a + c) + (b + d)
+}
+
+/// The sums of four vectors' lanes, which share their shuffles.
+#[inline(always)]
+pub fn sums_f32<S: Simd>(simd: S, [a, b, c, d]: [f32x16<S>; 4]) -> [f32; 4] {
+    let (x, y) = (a.zip_low(c) + a.zip_high(c), b.zip_low(d) + b.zip_high(d));
+    let (low, high) = simd.split_f32x16(x.zip_low(y) + x.zip_high(y));
+    let (low, high) = simd.split_f32x8(low + high);
+    (low + high).to_array()
 }
 
 /// The sum of the lanes, in an order that is the same on every CPU.

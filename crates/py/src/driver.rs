@@ -12,26 +12,38 @@ use crate::call;
 /// The time between two progress reports.
 const REPORT: Duration = Duration::from_millis(50);
 
-/// `evenfill._search.order.Order`. Its time counts from when the call is made.
+/// `evenfill._search.order.Order`.
+#[derive(FromPyObject)]
+struct Keywords {
+    effort: Option<f64>,
+    exchanges: Option<u64>,
+    seconds: Option<f64>,
+    restarts: Option<u64>,
+    share: Option<(u64, u64)>,
+    seed: u64,
+    workers: usize,
+    scored: bool,
+}
+
+/// An order, whose time counts from when the call is made.
 pub struct Order(driver::Order);
 
 impl<'a, 'py> FromPyObject<'a, 'py> for Order {
     type Error = PyErr;
 
     fn extract(order: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
-        let (effort, exchanges, seconds, restarts, share, seed, workers, scored) =
-            order.extract()?;
+        let order: Keywords = order.extract()?;
         let limit =
             |seconds: f64| Duration::try_from_secs_f64(seconds.min(1e9)).unwrap_or_default();
         Ok(Self(driver::Order {
-            effort,
-            exchanges,
-            deadline: Option::map(seconds, |seconds| Instant::now() + limit(seconds)),
-            restarts,
-            share: Option::map(share, |(first, end)| first..end),
-            seed,
-            workers,
-            scored,
+            effort: order.effort,
+            exchanges: order.exchanges,
+            deadline: order.seconds.map(|seconds| Instant::now() + limit(seconds)),
+            restarts: order.restarts,
+            share: order.share.map(|(first, end)| first..end),
+            seed: order.seed,
+            workers: order.workers,
+            scored: order.scored,
         }))
     }
 }

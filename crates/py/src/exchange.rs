@@ -2,7 +2,8 @@
 
 use evenfill_core::engine::exchange::Problem;
 use evenfill_core::moves::{Class, Spare};
-use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
+use evenfill_core::{Rng, gaps};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::driver::{Found, Order, drive};
@@ -92,6 +93,60 @@ fn run<'py>(
     drive(py, &&problem, order, report, |design| design.origins())
 }
 
+/// `evenfill._search.gaps.Margin`.
+#[derive(FromPyObject)]
+struct Margin<'py> {
+    values: PyReadonlyArray1<'py, f64>,
+    shares: Option<PyReadonlyArray1<'py, f64>>,
+}
+
+/// `evenfill._search.gaps.Request`.
+#[derive(FromPyObject)]
+struct Request<'py> {
+    old: PyReadonlyArray2<'py, f64>,
+    new: usize,
+    nominal: Vec<usize>,
+    margins: Vec<Margin<'py>>,
+    scattered: bool,
+    wraps: bool,
+    seed: u64,
+}
+
+/// The new runs in row-major order, or None if they should take the empty strata.
+#[pyfunction]
+fn fill_gaps(request: Request<'_>) -> PyResult<Option<Vec<f64>>> {
+    let Request {
+        new,
+        scattered,
+        wraps,
+        seed,
+        ..
+    } = request;
+    let margin = |Margin { values, shares }: &Margin| gaps::Margin {
+        values: values.as_array().to_vec(),
+        shares: shares.as_ref().map(|shares| shares.as_array().to_vec()),
+    };
+    let margins = request.margins.iter().map(margin).collect();
+    let seconds = (request.old.len() * new) as f64 * 1e-7;
+    with_points(&request.old, &request.nominal, 1, seconds, |old, job| {
+        let request = gaps::Request {
+            old,
+            new,
+            margins,
+            scattered,
+            wraps,
+        };
+        request.fill(&mut Rng::new(seed), job)
+    })
+}
+
+#[pyfunction]
+fn are_few(old: usize, new: usize, d: usize) -> bool {
+    gaps::are_few(old, new, d)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(are_few, module)?)?;
+    module.add_function(wrap_pyfunction!(fill_gaps, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)
 }

@@ -1,6 +1,7 @@
 //! The binding of `evenfill_core::metrics`.
 
-use evenfill_core::criterion::{self, Criterion, Parameters};
+use evenfill_core::criterion::{self, Parameters};
+use evenfill_core::engine::exchange::Criterion;
 use evenfill_core::metrics::{self, Discrepancy, Points};
 use evenfill_core::{Job, Result};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
@@ -9,13 +10,18 @@ use pyo3::prelude::*;
 
 use crate::call;
 
-/// A criterion as Python describes it: its name, p, t and theta.
+/// `evenfill._search.task.Description`.
 #[derive(FromPyObject)]
-pub struct Description(String, f64, f64, Vec<f64>);
+pub struct Description {
+    name: String,
+    p: f64,
+    t: f64,
+    theta: Vec<f64>,
+}
 
 impl Description {
     pub fn criterion(self) -> PyResult<Box<dyn Criterion>> {
-        let Self(name, p, t, theta) = self;
+        let Self { name, p, t, theta } = self;
         criterion::by_name(&name, &Parameters { p, t, theta }).map_err(call::to_python)
     }
 }

@@ -1,13 +1,14 @@
 from collections.abc import Sequence
 
 from evenfill._base.types import Floats
+from evenfill._search.task import Description
 
 __all__ = ["report", "score", "squared_discrepancy"]
 
 def report(points: Floats, workers: int) -> list[float]: ...
 def score(
     points: Floats,
-    criterion: tuple[str, float, float, list[float]],
+    criterion: Description,
     nominal: Sequence[int],
     workers: int,
 ) -> float: ...

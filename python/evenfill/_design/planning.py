@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def design(
     n: int,
     *,
     existing: Any = None,
-    placement: Placement = "center",
+    placement: Placement | Literal["centroid"] = "centroid",
     **search: Unpack[SearchOptions],
 ) -> Design:
     """An optimised design in the factors' own units.
@@ -52,8 +52,10 @@ def design(
         Runs that were made already, in the factors' units. They come first and unchanged, and the
         new runs fill the gaps between them. Columns of no factor, such as responses, are ignored.
         Runs that lie outside the space are kept, with a warning.
-    placement : {"center", "random", "edges", "gauss"}
+    placement : {"centroid", "center", "random", "edges", "gauss"}
         Where a run stands in its interval, for continuous factors that no constraint ties.
+        "centroid" is the centre, but toward an open end it is where the runs keep the
+        distribution's mean and deviation.
     {search}
 
     Returns

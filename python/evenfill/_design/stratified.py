@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from evenfill._base import args as _args
 from evenfill._base.types import Floats
 from evenfill._design.correlated import correlated_search
 from evenfill._design.scoring import score, varying_columns
 from evenfill._factors.factor import Factor
-from evenfill._placement import check_placement, ranks, strata
+from evenfill._placement import PLACEMENTS, centroids, check_placement, ranks, strata
 from evenfill._search import Search, SearchResult, empty_strata
-from evenfill._search.gaps import gap_points
+from evenfill._search.gaps import Margin, gap_points
 from evenfill._search.order import Found
 from evenfill._search.search import rearranged
 from evenfill._spec import Spec
@@ -44,13 +45,14 @@ def _arranged(space: Spec, unit: Floats, m: int, placement: str, options: Search
     """The rows of `unit` after the first `m` rearranged or, if they are few, put in the gaps."""
     varying, nominal = varying_columns(space)
     factors, points = list(space.factors.values()), unit[:, varying]
-    middles = (np.arange(len(unit)) + 0.5) / len(unit)
-    stepped = [factors[k].stepped for k in varying]
     few = None
+
+    def margin(place: int) -> Margin:
+        return _margin(factors[varying[place]], len(unit), placement)
+
     # A factor that is partly continuous has its share of runs to keep, and no list of levels.
-    if m and stepped == [factors[k].has_cells for k in varying]:
-        levels = [factors[k].snap(middles) if factors[k].stepped else None for k in varying]
-        few = gap_points(points[:m], len(unit) - m, nominal, levels, options, placement=placement)
+    if all(factors[k].stepped == factors[k].has_cells for k in varying):
+        few = gap_points(points[:m], len(unit) - m, nominal, margin, options, placement)
     if few is not None:
         points[m:] = few
     found = options.rearrange(points, fixed=m, nominal=nominal, shuffle=few is None)
@@ -58,22 +60,42 @@ def _arranged(space: Spec, unit: Floats, m: int, placement: str, options: Search
     return options.result(found, unit, ranks(unit), options.scorer(unit[:, varying], nominal))
 
 
+def _margin(factor: Factor, total: int, placement: str) -> Margin:
+    centres = _centres(factor, total, placement)
+    if not factor.stepped:
+        return Margin(centres)
+    levels = factor.levels() if np.isfinite(factor.support).all() else None
+    if levels is not None and len(levels[0]) <= total:
+        return Margin(*levels)
+    values, counts = np.unique(factor.snap(centres), return_counts=True)
+    return Margin(values, counts / total)
+
+
+def _centres(factor: Factor, total: int, placement: str) -> Floats:
+    """The middles of equally likely cells or, for "centroid", where they keep an open tail."""
+    return centroids(total, *(factor.open_ends if placement == "centroid" else (False, False)))
+
+
 def check_design_placement(space: Spec, placement: object, total: int) -> None:
     """Refuse a placement that does not suit the space."""
-    name = check_placement(placement, [total])
+    name = _args.choice("placement", placement, ("centroid", *PLACEMENTS))
+    if name != "centroid":
+        check_placement(name, [total])
     for label, factor in space.factors.items() if name == "edges" else ():
         if not factor.stepped and not np.isfinite(factor.support).all():
             raise ValueError(
                 f"placement='edges' puts runs at the bounds, and factor {label!r} lacks one; "
-                "give it low= and high=, or use placement='center'"
+                "give it low= and high=, or use placement='centroid'"
             )
 
 
 def new_values(factor: Factor, old: Floats, n: int, placement: str, options: Search) -> Floats:
     """The unit coordinates that complete a column best."""
     total, generator = len(old) + n, options.generator
-    placement = "center" if factor.stepped else placement
-    ideal = factor.snap(options.place(np.arange(total)[:, None], [total], placement)[:, 0])
+    if factor.stepped or placement == "centroid":
+        ideal = factor.snap(_centres(factor, total, placement))
+    else:
+        ideal = factor.snap(options.place(np.arange(total)[:, None], [total], placement)[:, 0])
     levels, where, due = np.unique(ideal, return_inverse=True, return_counts=True)
     if len(levels) == total and (factor.stepped or not factor.has_cells):
         return ideal.take(empty_strata(old[:, None], n, generator)[:, 0])

@@ -117,6 +117,12 @@ class Factor(Stored, ABC):
         """The ends that a classical design may run at; infinite where there is none."""
         return self.support
 
+    @property
+    def open_ends(self) -> tuple[bool, bool]:
+        """Whether the distribution has a tail below, and one above."""
+        low, high = self.support if self.stepped else self._within_reach(*self.support)
+        return low == -math.inf, high == math.inf
+
     def _within_reach(self, low: float, high: float) -> tuple[float, float]:
         """These bounds, with an infinite one in place of one that lies far out in a tail.
 

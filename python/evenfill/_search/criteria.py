@@ -12,6 +12,7 @@ from evenfill import _core
 from evenfill._base import args as _args
 from evenfill._base.pickles import Stored
 from evenfill._base.types import Floats
+from evenfill._search.task import Description
 
 MAX_P = 1000
 MAX_ENTROPY_POINTS = 2000
@@ -26,9 +27,8 @@ class Criterion(Stored):
     _wraps = True
     """Whether a point that is added alone keeps off the faces, as off other points."""
 
-    def _describe(self, d: int) -> tuple[str, float, float, list[float]]:
-        """The name, p, t and theta, as the core takes them."""
-        return self.name, getattr(self, "p", 0.0), getattr(self, "t", 2.0), []
+    def _describe(self, d: int) -> Description:
+        return Description(self.name, getattr(self, "p", 0.0), getattr(self, "t", 2.0), [])
 
     def _check_size(self, n: int, d: int) -> None:
         """Refuse a size past the criterion's own limit."""
@@ -169,11 +169,11 @@ class Entropy(Criterion):
         object.__setattr__(self, "theta", theta)
         object.__setattr__(self, "t", _args.real("t", self.t, low=1, high=2))
 
-    def _describe(self, d: int) -> tuple[str, float, float, list[float]]:
+    def _describe(self, d: int) -> Description:
         theta = list(self.theta) if isinstance(self.theta, Sequence) else [self.theta] * d
         if len(theta) != d:
             raise ValueError(f"theta has {len(theta)} values; give one, or one per column ({d})")
-        return self.name, 0.0, self.t, theta
+        return Description(self.name, 0.0, self.t, theta)
 
     def _check_size(self, n: int, d: int) -> None:
         if n > MAX_ENTROPY_POINTS:

@@ -11,7 +11,7 @@ from evenfill._base import args as _args
 from evenfill._base import frames
 from evenfill._base.types import Floats, Ints, Placement
 from evenfill._placement import check_placement, strata
-from evenfill._search.gaps import gap_points
+from evenfill._search.gaps import Margin, gap_points
 from evenfill._search.keywords import SearchOptions, takes_search
 from evenfill._search.result import SearchResult
 from evenfill._search.search import MAX_POINTS, Search
@@ -110,8 +110,9 @@ def augment(
     old points are in different strata, the result is a Latin hypercube; if some share one, the
     new points are spread evenly over the empty strata.
 
-    Few points have too little choice that way. If `n` is at most 64 and ``n**2 <= 2 * m``, each
-    goes into the largest gap instead, and the result is in general no Latin hypercube.
+    Few points have too little choice that way. If `n` is at most 64, ``n**2 <= 2 * m`` and
+    ``n**d <= 4 * m``, each goes into the largest gap instead, and the result is in general no
+    Latin hypercube.
 
     Parameters
     ----------
@@ -141,7 +142,8 @@ def augment(
     n = _args.count("n", n, high=MAX_POINTS)
     total = _args.count("len(points) + n", len(old) + n, high=MAX_POINTS)
     _, d = options.shape(total, old.shape[1])
-    few = gap_points(old, n, (), [None] * d, options, placement=check_placement(placement, ()))
+    margin = Margin((np.arange(total) + 0.5) / total)
+    few = gap_points(old, n, (), lambda _: margin, options, check_placement(placement, ()))
     if few is not None:
         start = np.vstack([old, few])
         return options.output(

@@ -21,11 +21,20 @@ class Structure(NamedTuple):
 FREE = Structure()
 
 
+class Description(NamedTuple):
+    """A criterion and its parameters."""
+
+    name: str
+    p: float
+    t: float
+    theta: list[float]
+
+
 class Task(NamedTuple):
     points: Floats
     nominal: Sequence[int]
     fixed: int
     shuffle: bool
     structure: Structure
-    criterion: tuple[str, float, float, list[float]]
+    criterion: Description
     method: str

@@ -4,8 +4,9 @@ use super::cl2::Centered;
 use super::{Criterion, Discrepancy as _, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Norm, Points};
+use crate::start::Starts;
 use crate::tracker::{DiscrepancySum, Gradient, Layout, Phi, Squared, Sum};
 use crate::{Job, Result};
 
@@ -40,11 +41,16 @@ impl Criterion for AllRound {
         }
     }
 
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+    fn tracker(&self, design: &Design, layout: Layout, _: &Job) -> Result<Box<dyn Walker>> {
         Ok(Box::new(sums(design.values, layout)?))
     }
 
-    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
+    fn gradient(
+        &self,
+        values: &Values,
+        layout: Layout,
+        _: &Job,
+    ) -> Result<Option<Box<dyn Gradient>>> {
         Ok(Some(Box::new(sums(values, layout)?)))
     }
 }

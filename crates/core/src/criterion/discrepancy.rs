@@ -3,9 +3,9 @@
 use super::Criterion;
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Tuning, Walker, Work};
 use crate::metrics::{self, Points};
-use crate::start::Factor;
+use crate::start::{Factor, Starts};
 use crate::tracker::{DiscrepancySum, Gradient, Kernel, Layout};
 use crate::{Job, Result, fitted};
 
@@ -29,7 +29,6 @@ impl<K: Discrepancy> Criterion for K {
             starts: Starts::Lattice(None, K::lattice_factor(d)),
             descent: Descent::beyond_lattices(n, d >= 7, 0.1e-9 + K::SLOPE_SECONDS * d as f64),
             cooling: Cooling {
-                heat: fitted("heat", 0.35),
                 climbs: fitted("climbs", 0.045),
                 reach: fitted("reach", 2.0),
                 tied: fitted("tied", 2.0),
@@ -39,11 +38,16 @@ impl<K: Discrepancy> Criterion for K {
         }
     }
 
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+    fn tracker(&self, design: &Design, layout: Layout, _: &Job) -> Result<Box<dyn Walker>> {
         Ok(Box::new(DiscrepancySum::new(design.values, *self, layout)?))
     }
 
-    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
+    fn gradient(
+        &self,
+        values: &Values,
+        layout: Layout,
+        _: &Job,
+    ) -> Result<Option<Box<dyn Gradient>>> {
         Ok(Some(Box::new(DiscrepancySum::new(values, *self, layout)?)))
     }
 }

@@ -8,15 +8,15 @@ use fearless_simd::{Simd, dispatch};
 
 use super::{Criterion, Parameters};
 use crate::cholesky::{Cholesky, dot};
-use crate::design::{Design, Exchange, Values};
+use crate::design::{Design, Exchange};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Tuning, Walker, Work};
 use crate::memory::{collected, filled};
 use crate::metrics::entropy::{NUGGET, correlations, factor};
 use crate::metrics::{self, Norm, Points};
 use crate::simd::InstructionSet;
-use crate::start::Factor;
-use crate::tracker::{Gradient, Layout, Scratch, Total, Tracker};
+use crate::start::{Factor, Starts};
+use crate::tracker::{Layout, Scratch, Total, Tracker};
 use crate::{Job, Result, ensure};
 
 /// Keeps the logarithm finite where R is the identity to rounding.
@@ -65,15 +65,11 @@ impl Criterion for Entropy {
         }
     }
 
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+    fn tracker(&self, design: &Design, layout: Layout, _: &Job) -> Result<Box<dyn Walker>> {
         let theta = self.theta(design.values.d)?;
         Ok(Box::new(Determinant::new(
             design, theta, self.t, layout.isa,
         )?))
-    }
-
-    fn gradient(&self, _: &Values, _: Layout) -> Result<Option<Box<dyn Gradient>>> {
-        Ok(None)
     }
 }
 

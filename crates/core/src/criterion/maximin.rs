@@ -5,9 +5,10 @@ use fearless_simd::dispatch;
 use super::{Criterion, Parameters};
 use crate::design::{Design, Exchange, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Tuning, Walker, Work};
+use crate::lanes::{Block, LANES, two_rows};
 use crate::metrics::{self, Norm, Points};
-use crate::tracker::lanes::{Block, LANES, two_rows};
+use crate::start::Starts;
 use crate::tracker::{
     Distance, Gradient, Layout, Manhattan, Phi, Scratch, Squared, Total, Tracker, nearest_earlier,
 };
@@ -43,14 +44,19 @@ impl Criterion for Maximin {
         }
     }
 
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+    fn tracker(&self, design: &Design, layout: Layout, _: &Job) -> Result<Box<dyn Walker>> {
         Ok(match self.0 {
             Norm::Euclidean => Box::new(Separation::<Squared>::new(design.values, layout)?),
             Norm::Manhattan => Box::new(Separation::<Manhattan>::new(design.values, layout)?),
         })
     }
 
-    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
+    fn gradient(
+        &self,
+        values: &Values,
+        layout: Layout,
+        _: &Job,
+    ) -> Result<Option<Box<dyn Gradient>>> {
         Ok(Some(match self.0 {
             Norm::Euclidean => Box::new(Separation::<Squared>::new(values, layout)?),
             Norm::Manhattan => Box::new(Separation::<Manhattan>::new(values, layout)?),

@@ -1,12 +1,12 @@
 //! `(mean 1 / prod gap²)^(1/d)` over the pairs (Joseph, Gul and Ba, 2015).
 
 use super::{Criterion, Parameters};
-use crate::design::{Design, Values};
+use crate::design::Design;
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Tuning, Walker, Work};
 use crate::metrics::{self, Points};
-use crate::start::Factor;
-use crate::tracker::{Gradient, Layout, Phi};
+use crate::start::{Factor, Starts};
+use crate::tracker::{Layout, Phi};
 use crate::{Job, Result, fitted};
 
 struct MaxPro;
@@ -28,23 +28,15 @@ impl Criterion for MaxPro {
             // The value has a pole wherever two rows pass each other in a column.
             descent: None,
             cooling: Cooling {
-                heat: fitted("heat", 0.9),
-                climbs: fitted("climbs", 0.04),
-                reach: fitted("reach", 1.0),
-                tied: 1.0,
-                longest: fitted("longest", 3.0),
                 // An annealing hardly ever finds MaxPro's lattices again.
                 melting: fitted("melting", 2000.0),
                 patience: fitted("patience", 4.0),
+                ..Cooling::of_both()
             },
         }
     }
 
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+    fn tracker(&self, design: &Design, layout: Layout, _: &Job) -> Result<Box<dyn Walker>> {
         Ok(Box::new(Phi::maxpro(design.values, layout)?))
-    }
-
-    fn gradient(&self, _: &Values, _: Layout) -> Result<Option<Box<dyn Gradient>>> {
-        Ok(None)
     }
 }

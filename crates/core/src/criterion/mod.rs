@@ -12,12 +12,9 @@ mod phi_p;
 mod representative;
 mod wd;
 
-use crate::design::{Design, Values};
-use crate::driver::Score;
-use crate::engine::exchange::{Tuning, Walker};
-use crate::metrics::{Norm, Points};
-use crate::tracker::{Gradient, Layout};
-use crate::{Error, Job, Result};
+use crate::engine::exchange::Criterion;
+use crate::metrics::Norm;
+use crate::{Error, Result};
 use discrepancy::Discrepancy;
 
 type Make = fn(&Parameters) -> Result<Box<dyn Criterion>>;
@@ -52,20 +49,6 @@ impl Parameters {
             Norm::Euclidean
         }
     }
-}
-
-pub trait Criterion: Send + Sync {
-    /// The value by the definition, in double precision.
-    fn score(&self, points: &Points, job: &Job) -> Result<Score>;
-
-    /// What the work costs at this size, and how to start and to cool.
-    fn tuning(&self, n: usize, d: usize) -> Tuning;
-
-    /// Running sums for the exchanges of this design.
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>>;
-
-    /// The slopes, if the tuning has a descent.
-    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>>;
 }
 
 pub fn by_name(name: &str, parameters: &Parameters) -> Result<Box<dyn Criterion>> {

@@ -3,9 +3,9 @@
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Tuning, Walker, Work};
 use crate::metrics::{self, Norm, Points};
-use crate::start::Factor;
+use crate::start::{Factor, Starts};
 use crate::tracker::{Gradient, Layout, Manhattan, Phi, Squared};
 use crate::{Job, Result, ensure};
 
@@ -44,14 +44,19 @@ impl Criterion for PhiP {
         }
     }
 
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
+    fn tracker(&self, design: &Design, layout: Layout, _: &Job) -> Result<Box<dyn Walker>> {
         Ok(match self.norm {
             Norm::Euclidean => Box::new(Phi::<Squared>::new(design.values, self.p, layout)?),
             Norm::Manhattan => Box::new(Phi::<Manhattan>::new(design.values, self.p, layout)?),
         })
     }
 
-    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
+    fn gradient(
+        &self,
+        values: &Values,
+        layout: Layout,
+        _: &Job,
+    ) -> Result<Option<Box<dyn Gradient>>> {
         Ok(Some(match self.norm {
             Norm::Euclidean => Box::new(Phi::<Squared>::new(values, self.p, layout)?),
             Norm::Manhattan => Box::new(Phi::<Manhattan>::new(values, self.p, layout)?),

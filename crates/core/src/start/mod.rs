@@ -4,24 +4,36 @@
 //! whatever the values are. The criterion itself chooses among the proposals.
 
 mod lattice;
+pub mod net;
 mod periodic;
-mod sequence;
 mod williams;
 
 pub use lattice::Factor;
 
-use crate::criterion::Criterion;
 use crate::design::{Design, Values};
 use crate::driver::{Clock, Score};
-use crate::engine::exchange::Starts;
 use crate::memory::collected;
-use crate::metrics::Norm;
+use crate::metrics::{Norm, Points};
 use crate::{Job, Result, Rng};
+
+/// The constructions that may give the first design.
+#[derive(Debug, Clone, Copy)]
+pub enum Starts {
+    /// A lattice, chosen by the distances in this norm and by this product.
+    Lattice(Option<Norm>, Factor),
+    /// For a criterion that the closest pairs decide: lattices, and periodic, folded and symmetric
+    /// designs.
+    Packing(Norm),
+    /// A digital net, for the unanchored discrepancy with this weight.
+    Net(f64),
+}
+
+type Scorer<'s> = &'s dyn Fn(&Points, &Job) -> Result<Score>;
 
 /// The best proposal so far, and what the families work with.
 pub(crate) struct Proposals<'s, 'v, 'c> {
     best: &'s mut Design<'v>,
-    criterion: &'s dyn Criterion,
+    criterion: Scorer<'s>,
     /// The modelled time of scoring a design.
     score_seconds: f64,
     rng: &'s mut Rng,
@@ -38,7 +50,7 @@ pub(crate) struct Proposals<'s, 'v, 'c> {
 impl<'s, 'v, 'c> Proposals<'s, 'v, 'c> {
     pub fn new(
         best: &'s mut Design<'v>,
-        (criterion, score_seconds): (&'s dyn Criterion, f64),
+        (criterion, score_seconds): (Scorer<'s>, f64),
         rng: &'s mut Rng,
         clock: &'s mut Clock<'c>,
         job: &'s Job,
@@ -78,7 +90,7 @@ impl<'s, 'v, 'c> Proposals<'s, 'v, 'c> {
                     Box::new(williams::propose),
                 ),
             ],
-            Starts::Sequence => vec![(true, Box::new(sequence::propose))],
+            Starts::Net(_) => Vec::new(),
         };
         families.retain(|family| family.0);
         for (done, (_, propose)) in families.iter().enumerate() {
@@ -122,7 +134,7 @@ impl<'s, 'v, 'c> Proposals<'s, 'v, 'c> {
         let mut seconds = 15e-9 * (n * d) as f64;
         let mut score = |design: &Design| {
             seconds += self.score_seconds;
-            self.criterion.score(&design.points()?, self.clock.job)
+            (self.criterion)(&design.points()?, self.clock.job)
         };
         if !self.entered {
             (*self.best, self.entered) = (proposal, true);

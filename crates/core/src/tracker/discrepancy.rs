@@ -3,11 +3,11 @@
 use fearless_simd::{Simd, dispatch, f32x16, prelude::*};
 
 use super::gradient::{Slopes, Summand};
-use super::lanes::{LANES, first_rows, others};
 use super::pairs::{Coordinates, Pairing, Pairs};
 use super::total::{Total, lifetime};
 use super::{Gradient, Layout, Scratch, Tracker};
 use crate::design::{Design, Exchange, Values};
+use crate::lanes::{LANES, first_rows, others};
 use crate::memory::{collected, filled};
 use crate::metrics::{Discrepancy, discrepancy};
 use crate::simd::sum_f32;

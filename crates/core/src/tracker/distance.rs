@@ -2,9 +2,9 @@
 
 use fearless_simd::{Simd, f32x16, prelude::*};
 
-use super::lanes::{Block, LANES, first_rows};
 use super::pairs::{Pairing, Two};
 use crate::design::Values;
+use crate::lanes::{Block, LANES, first_rows};
 
 /// A pairing that grows as two rows part.
 pub trait Distance: Pairing {

@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, dispatch, f32x16, prelude::*};
 
-use super::lanes::{Block, LANES, first_rows};
 use super::pairs::{Coordinates, Pairing};
+use crate::lanes::{Block, LANES, first_rows};
 use crate::memory::filled;
 use crate::simd::sum_f32;
 use crate::{Job, Result};

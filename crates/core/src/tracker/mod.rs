@@ -4,7 +4,6 @@
 mod discrepancy;
 mod distance;
 mod gradient;
-pub(crate) mod lanes;
 mod pairs;
 mod phi;
 pub(crate) mod power;
@@ -17,11 +16,12 @@ pub(crate) use distance::nearest_earlier;
 pub use distance::{Distance, Manhattan, Product, Squared};
 pub use pairs::{Pairing, Two};
 pub use phi::Phi;
-pub use radii::Radii;
+pub use radii::RadialError;
 pub use sum::Sum;
 pub use total::Total;
 
 use crate::design::{Design, Exchange};
+use crate::lanes;
 use crate::simd::InstructionSet;
 use crate::{Job, Result};
 

@@ -3,9 +3,9 @@
 
 use fearless_simd::{Simd, dispatch, f32x16, prelude::*};
 
-use super::lanes::{Block, LANES, Table, first_rows, two_rows};
 use super::{Layout, Storage};
 use crate::design::{Design, Exchange, Values};
+use crate::lanes::{Block, LANES, Table, first_rows, two_rows};
 use crate::memory::filled;
 use crate::simd::InstructionSet;
 use crate::{Job, Result};

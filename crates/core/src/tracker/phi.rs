@@ -4,12 +4,12 @@ use fearless_simd::{Simd, dispatch, f32x16, prelude::*};
 
 use super::distance::{Distance, Product, Scale, nearest_earlier, smallest_step};
 use super::gradient::{Slopes, Summand};
-use super::lanes::{Block, LANES, first_rows, others, two_rows};
 use super::pairs::{Coordinates, Pairs, Terms, trade};
 use super::power::InversePower;
 use super::total::{Total, lifetime};
 use super::{Gradient, Layout, Scratch, Tracker};
 use crate::design::{Design, Exchange, Values};
+use crate::lanes::{Block, LANES, first_rows, others, two_rows};
 use crate::metrics::NOMINAL_GAP;
 use crate::simd::sum_f32;
 use crate::{Job, Result};

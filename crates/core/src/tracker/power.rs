@@ -44,6 +44,10 @@ impl InversePower {
         }
     }
 
+    pub fn is_scaled(&self) -> bool {
+        self.low < self.high
+    }
+
     /// The exponent if it is a whole number, else 0.
     #[inline(always)]
     pub fn whole_exponent(&self) -> u32 {

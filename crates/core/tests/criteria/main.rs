@@ -1,12 +1,15 @@
-//! Every criterion's running sums and slopes, against its definition.
+//! Every criterion's running sums and slopes, and the moves of all values, against their
+//! definitions.
 
 #[path = "../common/mod.rs"]
 mod common;
 mod definitions;
+mod flows;
 
 use definitions::{Rows, log_all_round, log_cl2, log_entropy, log_maxpro, log_phi};
-use evenfill_core::criterion::{self, Criterion, Parameters};
+use evenfill_core::criterion::{self, Parameters};
 use evenfill_core::design::{Design, Exchange};
+use evenfill_core::engine::exchange::Criterion;
 use evenfill_core::simd::{self, InstructionSet};
 use evenfill_core::tracker::{Layout, Scratch, Storage};
 use evenfill_core::{Job, Rng};
@@ -78,7 +81,10 @@ impl Trial {
         let (n, d, job, mut rng) = (self.n, self.d, Job::serial(), Rng::new(self.seed));
         let values = &common::latin(n, d, 0, &mut rng);
         let mut design = Design::new(values).unwrap();
-        let mut sums = self.criterion().tracker(&design, self.layout).unwrap();
+        let mut sums = self
+            .criterion()
+            .tracker(&design, self.layout, &job)
+            .unwrap();
         let scratch = &mut Scratch::new(n).unwrap();
         let mut draw = || {
             let (column, a) = (rng.below(d), rng.below(n));
@@ -115,9 +121,14 @@ impl Trial {
     fn slopes(self, design: &Design, job: &Job) -> Option<(f64, Vec<f32>)> {
         let mut gradient = self
             .criterion()
-            .gradient(design.values, self.layout)
+            .gradient(design.values, self.layout, job)
             .unwrap()?;
         let mut slopes = vec![0.0; self.n * self.d];
+        // A first pass may only find the scales.
+        gradient
+            .add_slopes(design, 0.0, 1.0, &mut slopes, job)
+            .unwrap();
+        slopes.fill(0.0);
         let standing = gradient.add_slopes(design, 0.0, 1.0, &mut slopes, job);
         Some((standing.unwrap(), slopes))
     }
@@ -195,7 +206,10 @@ fn the_slopes_predict_the_change_of_a_short_exchange() {
             let Some((energy, mut before)) = trial.slopes(&design, &job) else {
                 continue;
             };
-            let mut sums = trial.criterion().tracker(&design, trial.layout).unwrap();
+            let mut sums = trial
+                .criterion()
+                .tracker(&design, trial.layout, &job)
+                .unwrap();
             let scratch = &mut Scratch::new(n).unwrap();
             let truth = sums.reset(&design, &job).unwrap();
             assert!(
@@ -247,7 +261,10 @@ fn maximin_knows_a_record_by_the_separation() {
         t: 1.0,
         ..Trial::new("maximin", n, d)
     };
-    let mut sums = trial.criterion().tracker(&design, trial.layout).unwrap();
+    let mut sums = trial
+        .criterion()
+        .tracker(&design, trial.layout, &job)
+        .unwrap();
     let scratch = &mut Scratch::new(n).unwrap();
     sums.reset(&design, &job).unwrap();
     let (mut record, mut records) = ((0, 0), 0);

@@ -73,7 +73,7 @@ class Columns:
         old = read_existing(spec_of(space), existing, stacklevel=1)
         options = Search(rng=self._generator(stages[-1], ""))
         # `design` would warn of repeats, but trials may differ in parameters that come later.
-        values = continued(space, old, n - start, "center", options).to_numpy()
+        values = continued(space, old, n - start, "centroid", options).to_numpy()
         for axis, column in zip(axes, values.T, strict=True):
             if start and axis.kind == "unit":
                 _into_empty_strata(column, start)

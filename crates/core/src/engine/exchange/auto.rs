@@ -3,11 +3,11 @@
 use super::anneal::Annealing;
 use super::schedule::Schedule;
 use super::screen::Screen;
-use super::tuning::Starts;
 use super::walk::Walk;
 use super::{Origin, Problem};
 use crate::driver::Clock;
 use crate::moves::{Class, Moves, Symmetric};
+use crate::start::Starts;
 use crate::tracker::Tracker;
 use crate::{Result, fitted};
 

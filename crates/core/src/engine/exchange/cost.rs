@@ -3,13 +3,16 @@
 //! The times are constants. Nothing here depends on the machine, so a seed gives the same design
 //! everywhere.
 
-use super::tuning::{Descent, Starts};
+use super::tuning::Descent;
 use super::{Method, Problem};
 use crate::fitted;
 use crate::moves::Class;
+use crate::start::Starts;
 use crate::tracker::Storage;
 
 const NANOSECOND: f64 = 1e-9;
+/// The most that a restart from a net takes at an effort of 1.
+const LONGEST: f64 = 0.6;
 /// The most rows with an n x n table: 16 MB for each.
 const TABLE_ROWS: usize = 2048;
 
@@ -71,15 +74,13 @@ fn possible_descent(problem: &Problem) -> Option<DescentPlan> {
     let Descent {
         pair_seconds,
         guards_faces,
+        few_rows,
     } = problem.tuning.descent?;
-    let seconds = pairs * pair_seconds + 30.0 * n * d * NANOSECOND;
+    let seconds = pairs * pair_seconds + (3000.0 + 25.0 * n * d) * NANOSECOND;
     let ordered = (0..values.d).filter(|&k| !values.nominal[k] && values.is_distinct(k));
     // Few rows, categories and tied values need exchanges: a slope says little about them.
-    let share = ordered.count() as f64 / d * (1.0 - fitted("few_rows", 99.0) / free);
-    // The exchanges run on one thread, and a tenth of the budget would gain them little.
-    let share = if share > 0.9 { 1.0 } else { share };
-    let allowed = problem.method == Method::Auto && matches!(problem.class, Class::Free);
-    (allowed && share > 0.3).then_some(DescentPlan {
+    let share = ordered.count() as f64 / d * (1.0 - few_rows / free);
+    (problem.is_free() && share > 0.3).then_some(DescentPlan {
         seconds,
         share,
         guards_faces,
@@ -88,8 +89,25 @@ fn possible_descent(problem: &Problem) -> Option<DescentPlan> {
 
 /// The descent, if `budget` seconds allow it enough steps.
 pub fn descent(problem: &Problem, budget: f64) -> Option<DescentPlan> {
-    let fewest = fitted("fewest_steps", 2.5);
-    possible_descent(problem).filter(|plan| plan.share * budget > fewest * plan.seconds)
+    let mut plan = possible_descent(problem)?;
+    if (1.0 - plan.share) * budget < 2.0 * sweep(problem) * exchange(problem) {
+        plan.share = 1.0;
+    }
+    (plan.share * budget > fitted("fewest_steps", 2.5) * plan.seconds).then_some(plan)
+}
+
+/// One exchange for each entry.
+fn sweep(problem: &Problem) -> f64 {
+    (problem.values.free() * problem.values.d) as f64
+}
+
+/// Fewer exchanges than these would gain a shaped design nothing.
+pub fn fewest_exchanges(problem: &Problem) -> f64 {
+    // Setting a tracker up takes about as long as scoring.
+    let set_up = 4.0 * score(problem) / exchange(problem);
+    // Only exchanges part the rows that tied values have made equal.
+    let is_settled = problem.net().is_some() && !problem.has_ties;
+    set_up.max(if is_settled { sweep(problem) } else { 0.0 })
 }
 
 /// The part of a restart's `budget` that goes to constructing its start.
@@ -97,13 +115,9 @@ pub fn construction(problem: &Problem, budget: f64) -> f64 {
     // A descent gets what the construction leaves.
     let steps = descent(problem, 0.9 * budget).map_or(0.0, |plan| budget / plan.seconds);
     let share = match (problem.tuning.starts, problem.values.d) {
+        (Starts::Net(_), _) => 0.0,
         // A search would hardly get past setting its criterion up.
         _ if budget < 5.0 * score(problem) && steps == 0.0 => 1.0,
-        // A search that has the time does as well from a random start, and keeps none of the
-        // sequence's patterns.
-        (Starts::Sequence, _) => {
-            f64::from(problem.values.n > 2500 && steps < fitted("sequence_steps", 20.0))
-        }
         // Here periodic designs are the best known, and a search only trims them.
         (Starts::Packing(_), ..=2) => 0.7,
         (Starts::Packing(_), 3) => 0.4,
@@ -120,12 +134,14 @@ pub fn construction(problem: &Problem, budget: f64) -> f64 {
 /// A restart at an effort of 1.
 pub fn default_seconds(problem: &Problem) -> f64 {
     let values = &problem.values;
-    let entries = (values.free() * values.d) as f64;
-    let latin = matches!(problem.class, Class::Free) && !problem.has_ties;
+    let entries = sweep(problem);
+    let (free, base) = (
+        values.free() as f64,
+        problem.tuning.work.entry_seconds * entries,
+    );
     // An exchange costs O(n), so many rows need more than their share of time.
-    let crowd = libm::pow(1.0 + values.free() as f64 / 1000.0, 0.28);
-    let mut seconds = problem.tuning.work.entry_seconds * entries * crowd;
-    if !latin {
+    let mut seconds = base * libm::pow(1.0 + free / 1000.0, 0.28);
+    if problem.has_ties || !matches!(problem.class, Class::Free) {
         // Structure and tied values make the landscape rugged, so small designs need many tries.
         seconds = seconds
             .max(35e-6 * entries)
@@ -134,5 +150,22 @@ pub fn default_seconds(problem: &Problem) -> f64 {
     // A descent gets further in less time.
     let saved = possible_descent(problem).map_or(0.0, |plan| 0.64 * plan.share * plan.share);
     // In proportion at first, and levelling off at ten seconds.
-    (1.0 - saved) / (1.0 / seconds + 0.1)
+    seconds = (1.0 - saved) / (1.0 / seconds + 0.1);
+    if problem.net().is_none() {
+        seconds
+    } else if problem.has_ties || values.fixed > 0 {
+        // The net knows of neither, and the more rows, the more there is to mend.
+        let seconds = (0.7 * seconds).min(base * 0.65 * (1.0 + free / 500.0));
+        // Where every column has ties, a short search would leave runs repeated.
+        let can_repeat = !(0..values.d).any(|k| values.is_distinct(k));
+        if can_repeat {
+            seconds
+        } else {
+            seconds.min(LONGEST)
+        }
+    } else {
+        // The more rows, the more of the work the net has done.
+        let small = 1.0 / (1.0 + libm::pow(free / 450.0, 2.5));
+        (base * (fitted("large_budget", 0.075) + fitted("small_budget", 0.36) * small)).min(LONGEST)
+    }
 }

@@ -3,62 +3,54 @@
 //! One pass over the pairs gives the slope by every value, for about what n probes cost. Every
 //! value then moves down its slope, with momentum, and each column is sorted back onto its slots.
 
+use fearless_simd::dispatch;
+
 use super::cost::DescentPlan;
 use super::walk::Position;
-use crate::design::Values;
+use crate::design::{Design, Values};
 use crate::driver::Clock;
-use crate::memory::{collected, filled};
+use crate::flow::{Flow, task_columns};
+use crate::memory::filled;
 use crate::tracker::Gradient;
-use crate::{Result, fitted};
+use crate::{Job, Result, fitted};
 
-/// One column's state, by row, in slots.
-struct Column {
-    velocity: Vec<f32>,
-    /// How far the row is from the slot that it was given. Steps below one slot add up here.
-    offset: Vec<f32>,
-    /// The row of each slot.
-    rows: Vec<u32>,
-}
-
-pub struct State {
+pub struct State<'a> {
     gradient: Box<dyn Gradient>,
     plan: DescentPlan,
     /// The clock's progress at the first step and at the last.
     span: [f64; 2],
-    /// The lengths of those steps, in slots.
+    /// The lengths of those steps.
     strides: [f64; 2],
     momentum: f32,
     lowest: f64,
+    /// The design that it began with, and how that stands.
+    start: (Design<'a>, f64),
+    flow: Flow,
+    /// The slopes, and then the shifts.
     slopes: Vec<f32>,
-    columns: Vec<Column>,
+    velocities: Vec<f32>,
+    scales: Vec<f32>,
 }
 
-impl State {
+impl<'a> State<'a> {
     /// A `shaped` start gets shorter steps, which keep its shape.
     pub fn new(
         gradient: Box<dyn Gradient>,
         plan: DescentPlan,
         shaped: bool,
-        position: &Position,
+        position: &Position<'a>,
         clock: &Clock,
     ) -> Result<Self> {
         let Values { n, d, .. } = *position.design.values;
-        // Steps scale with the spacing of the points, here in slots.
-        let spacing = n as f64 * libm::pow(n as f64, -1.0 / d as f64);
+        // Steps scale with the spacing of the points.
+        let spacing = libm::pow(n as f64, -1.0 / d as f64);
         let mut first = spacing * fitted("first_stride", 0.05);
         if shaped {
             // The more points along an axis, the harder a lattice is to beat once it has melted.
-            first *= libm::pow(fitted("melting_points", 1.8) * spacing / n as f64, 2.6).min(1.0);
+            first *= libm::pow(fitted("melting_points", 1.8) * spacing, 2.6).min(1.0);
         }
         let (begun, last) = (clock.progress(), spacing * fitted("last_stride", 0.0016));
         let steps = plan.share * clock.left() * clock.cost / plan.seconds;
-        let column = |k| {
-            Ok(Column {
-                velocity: filled(0.0, n)?,
-                offset: filled(0.0, n)?,
-                rows: collected(position.design.rows(k).iter().copied())?,
-            })
-        };
         Ok(Self {
             gradient,
             plan,
@@ -67,21 +59,39 @@ impl State {
             // Momentum takes some steps to build up, and as many to die down.
             momentum: (steps / (steps + fitted("inertia", 14.0))).min(0.82) as f32,
             lowest: f64::INFINITY,
+            start: (position.design.try_clone()?, f64::INFINITY),
+            flow: Flow::new(&position.design)?,
             slopes: filled(0.0, n * d)?,
-            columns: (0..d).map(column).collect::<Result<_>>()?,
+            velocities: filled(0.0, n * d)?,
+            scales: filled(0.0, n)?,
         })
+    }
+
+    /// Goes back to the start, unless the design is better than that.
+    pub fn keep_floor(&mut self, design: &mut Design<'a>, job: &Job) -> Result<()> {
+        let mut slopes = filled(0.0, self.slopes.len())?;
+        if self
+            .gradient
+            .add_slopes(design, 1.0, 1.0, &mut slopes, job)?
+            >= self.start.1
+        {
+            design.copy_from(&self.start.0);
+        }
+        Ok(())
     }
 
     /// Keeps the design if it is the best so far, and moves on. False once the share is spent.
     pub fn step(&mut self, position: &mut Position, clock: &mut Clock) -> Result<bool> {
         let (values, job) = (position.design.values, clock.job);
-        let Values { n, fixed, .. } = *values;
+        let Values { n, d, fixed, .. } = *values;
         let progress = (clock.progress() - self.span[0]) / (self.span[1] - self.span[0]);
-        self.slopes.fill(0.0);
         let (design, slopes) = (&position.design, &mut self.slopes);
         let standing = self
             .gradient
             .add_slopes(design, progress, 1.0, slopes, job)?;
+        if self.lowest == f64::INFINITY {
+            self.start.1 = standing;
+        }
         if standing < self.lowest {
             self.lowest = standing;
             position.best.design.copy_from(design);
@@ -100,59 +110,44 @@ impl State {
         }
         // The closest rows have slopes that dwarf the others', so a row's step is measured against
         // its own slopes as well as against the mean.
-        let mut scales = filled(0.0, n)?;
-        let ordered = |column: &(usize, _)| !values.nominal[column.0];
-        for (_, column) in slopes.chunks(n).enumerate().filter(ordered) {
-            scales
-                .iter_mut()
-                .zip(column)
-                .for_each(|(sum, x)| *sum += x * x);
-        }
-        let mean = scales[fixed..].iter().sum::<f32>() / values.free() as f32;
+        let scales = &mut self.scales[fixed..];
+        let mean = dispatch!(job.isa, _ => {
+            scales.fill(0.0);
+            for (_, column) in slopes.chunks(n).enumerate().filter(|x| !values.nominal[x.0]) {
+                let rows = scales.iter_mut().zip(&column[fixed..]);
+                rows.for_each(|(sum, x)| *sum += x * x);
+            }
+            let mean = scales.iter().sum::<f32>() / scales.len() as f32;
+            for scale in &mut *scales {
+                // The power 3/8, where 1/2 would make all steps equally long.
+                let root = (mean / (*scale + 1e-3 * mean)).sqrt().sqrt();
+                *scale = root * root.sqrt() / mean.sqrt();
+            }
+            mean
+        });
         if !mean.is_normal() {
             return Ok(false);
         }
         let [first, last] = self.strides;
-        let stride = (first * libm::pow(last / first, progress) * (values.d as f64).sqrt()) as f32;
-        for scale in &mut scales {
-            // The power 3/8, where 1/2 would make all steps equally long.
-            let root = (mean / (*scale + 1e-3 * mean)).sqrt().sqrt();
-            *scale = root * root.sqrt() / mean.sqrt();
-        }
-        let (slopes, momentum) = (&self.slopes, self.momentum);
-        job.for_chunks(&mut self.columns, 1, |k, column| {
-            if values.nominal[k] {
-                return Ok(());
-            }
-            let Column {
-                velocity,
-                offset,
-                rows,
-            } = &mut column[0];
-            let mut keys = collected(rows[fixed..].iter().enumerate().map(|(slot, &row)| {
-                let i = row as usize;
-                velocity[i] = momentum * velocity[i] - slopes[k * n + i] * scales[i];
-                let u = (slot as f32 + 0.5) / (n - fixed) as f32;
-                let mobility = if guards_faces {
-                    4.0 * u * (1.0 - u) + 0.01
-                } else {
-                    1.0
-                };
-                offset[i] += slot as f32 + stride * mobility * velocity[i];
-                // Positive numbers are in the order of their bits.
-                u64::from((offset[i] + 4.0 * n as f32).max(0.0).to_bits()) << 32 | u64::from(row)
-            }))?;
-            keys.sort_unstable();
-            for (slot, key) in keys.into_iter().enumerate() {
-                let offset = &mut offset[key as u32 as usize];
-                (rows[fixed + slot], *offset) =
-                    (key as u32, (*offset - slot as f32).clamp(-3.0, 3.0));
-            }
+        let stride = (first * libm::pow(last / first, progress) * (d as f64).sqrt()) as f32;
+        let (momentum, cell, scales) = (self.momentum, 1.0 / values.free() as f32, &*scales);
+        let columns = slopes.chunks_mut(n).zip(self.velocities.chunks_mut(n));
+        let mut columns: Vec<_> = columns.enumerate().collect();
+        job.for_chunks(&mut columns, task_columns(n), |_, columns| {
+            dispatch!(job.isa, _ => for (k, (slopes, velocities)) in columns {
+                let stride = if values.nominal[*k] { 0.0 } else { stride };
+                let moving = slopes[fixed..].iter_mut().zip(&mut velocities[fixed..]);
+                let rows = scales.iter().zip(&design.slots(*k)[fixed..]);
+                for ((slope, velocity), (scale, &slot)) in moving.zip(rows) {
+                    *velocity = momentum * *velocity - *slope * scale;
+                    let u = ((slot as i32 - fixed as i32) as f32 + 0.5) * cell;
+                    let mobility = if guards_faces { 4.0 * (u - u * u) } else { 1.0 };
+                    *slope = stride * mobility * *velocity;
+                }
+            });
             Ok(())
         })?;
-        for (k, column) in self.columns.iter().enumerate() {
-            position.design.set_rows(k, &column.rows);
-        }
+        self.flow.shift(&mut position.design, slopes, job)?;
         Ok(true)
     }
 }

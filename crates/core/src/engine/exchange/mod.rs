@@ -6,30 +6,33 @@ mod auto;
 mod best;
 mod cost;
 mod cp;
+mod criterion;
 mod descent;
 mod ese;
 mod sa;
 mod schedule;
 mod screen;
+mod settle;
 mod tuning;
 mod walk;
 
 use std::str::FromStr;
 
-pub use tuning::{Cooling, Descent, Starts, Tuning, Work};
+pub use criterion::Criterion;
+pub use tuning::{Cooling, Descent, Tuning, Work};
 
-use crate::criterion::Criterion;
 use crate::design::{Design, Values};
 use crate::driver::{Clock, Cost, Engine, Score};
 use crate::metrics::Points;
 use crate::moves::Class;
+use crate::start::Starts;
 use crate::tracker::{AnyTracker, Layout, Storage, Tracker};
 use crate::{Error, Job, Result, Rng, ensure, start};
 use walk::{Position, Walk};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
-    /// A constructed start, a descent if the design is large, and annealing.
+    /// A constructed start, a descent if the design is large, and annealing unless it is very large.
     Auto,
     Ese,
     Sa,
@@ -104,6 +107,20 @@ impl Problem {
         })
     }
 
+    /// The weight of the discrepancy, if the search begins with a net.
+    fn net(&self) -> Option<f64> {
+        let Starts::Net(weight) = self.tuning.starts else {
+            return None;
+        };
+        // Among many more fixed rows, where the free ones stand to each other matters little.
+        (self.is_free() && 2 * self.values.free() > self.values.fixed).then_some(weight)
+    }
+
+    /// Whether the search is the default one, and may make any move.
+    fn is_free(&self) -> bool {
+        self.method == Method::Auto && matches!(self.class, Class::Free)
+    }
+
     /// Whether a restart may start from any arrangement at all.
     fn is_open(&self) -> bool {
         self.shuffle && self.values.fixed == 0 && matches!(self.class, Class::Free)
@@ -120,16 +137,16 @@ enum Origin {
     Given,
 }
 
-enum Stage {
+enum Stage<'a> {
     Start,
-    Descent(Box<descent::State>),
+    Descent(Box<descent::State<'a>>),
     Exchanges(Box<dyn Walker>, Algorithm),
 }
 
 pub struct State<'a> {
     position: Position<'a>,
     origin: Origin,
-    stage: Stage,
+    stage: Stage<'a>,
 }
 
 pub enum Algorithm {
@@ -172,14 +189,15 @@ impl<T: Tracker> Walker for T {
 
 impl<'a> State<'a> {
     fn begin_exchanges(&mut self, problem: &'a Problem, clock: &mut Clock) -> Result<()> {
-        // Setting a tracker up takes about as long as scoring.
-        if self.origin == Origin::Shaped && clock.left() * clock.cost < 4.0 * cost::score(problem) {
+        if self.origin == Origin::Shaped && clock.left() < cost::fewest_exchanges(problem) {
             clock.exhaust();
             return Ok(());
         }
         let (position, storage, isa) = (&mut self.position, cost::storage(problem), clock.job.isa);
         let layout = Layout { storage, isa };
-        let mut walker = problem.criterion.tracker(&position.design, layout)?;
+        let mut walker = problem
+            .criterion
+            .tracker(&position.design, layout, clock.job)?;
         walker.begin(position, clock)?;
         let algorithm = match problem.method {
             Method::Auto => Algorithm::Auto(auto::Auto::new(problem, self.origin, clock)?),
@@ -218,9 +236,10 @@ impl<'a> Engine for &'a Problem {
         let mut origin = Origin::Given;
         if self.method == Method::Auto && self.is_open() && !self.is_trivial() {
             let seconds = cost::construction(self, clock.planned() * clock.cost);
+            let score = |points: &Points, job: &Job| self.criterion.score(points, job);
             let proposals = start::Proposals::new(
                 &mut design,
-                (&*self.criterion, cost::score(self)),
+                (&score, cost::score(self)),
                 &mut rng,
                 clock,
                 job,
@@ -228,6 +247,10 @@ impl<'a> Engine for &'a Problem {
             if seconds > 0.0 && proposals.construct(self.tuning.starts, seconds)? {
                 origin = Origin::Shaped;
             }
+        }
+        if let Some(weight) = self.net().filter(|_| self.shuffle && !self.is_trivial()) {
+            settle::arrange(self, weight, &mut design, &mut rng, clock, job)?;
+            origin = Origin::Shaped;
         }
         job.check()?;
         if self.shuffle && origin == Origin::Given {
@@ -250,7 +273,7 @@ impl<'a> Engine for &'a Problem {
                 let plan = cost::descent(self, clock.left() * clock.cost);
                 let gradient = |_| {
                     self.criterion
-                        .gradient(&self.values, Layout { storage, isa })
+                        .gradient(&self.values, Layout { storage, isa }, clock.job)
                 };
                 match plan.zip(plan.map(gradient).transpose()?.flatten()) {
                     Some((plan, gradient)) => {
@@ -264,7 +287,7 @@ impl<'a> Engine for &'a Problem {
             Stage::Descent(descent) => {
                 if !descent.step(position, clock)? {
                     position.design.copy_from(&position.best.design);
-                    (state.origin, state.stage) = (Origin::Shaped, Stage::Start);
+                    state.origin = Origin::Shaped;
                     state.begin_exchanges(self, clock)?;
                 }
             }
@@ -274,11 +297,25 @@ impl<'a> Engine for &'a Problem {
     }
 
     fn best(&self, state: &mut State<'a>, job: &Job) -> Result<Design<'a>> {
+        // Without the time for the last touches, the best that is known will do.
         if let Stage::Exchanges(walker, _) = &mut state.stage {
-            // Without the time for it, the best that is known will do.
             walker.review(&mut state.position, job).ok();
         }
-        state.position.best.design.try_clone()
+        let mut design = state.position.best.design.try_clone()?;
+        let mut polish = |stage: &mut Stage<'a>| match stage {
+            // A descent's steps are too coarse for the low moments.
+            Stage::Descent(descent) => {
+                settle::polish(self, &mut design, job)?;
+                descent.keep_floor(&mut design, job)
+            }
+            // Exchanges trade the correlations for the rest of the criterion, once those are many.
+            Stage::Exchanges(..) if self.values.d >= 20 => settle::polish(self, &mut design, job),
+            _ => Ok(()),
+        };
+        if self.net().is_some() {
+            polish(&mut state.stage).ok();
+        }
+        Ok(design)
     }
 
     fn score(&self, design: &Design<'a>, job: &Job) -> Result<Score> {

@@ -55,7 +55,7 @@ impl Schedule {
             hot,
             cold: cold.min(hot),
             rate: (rate * pow(length, fitted("climbs_by_length", 0.35))).min(0.2),
-            reach: 1.0 + reach * length / (1.0 + length) * pow(size, -fitted("reach_by_size", 0.4)),
+            reach: 1.0 + reach * length / (1.0 + length),
         }
     }
 

@@ -1,8 +1,7 @@
 //! What the search must be told about a criterion.
 
 use crate::fitted;
-use crate::metrics::Norm;
-use crate::start::Factor;
+use crate::start::Starts;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Tuning {
@@ -49,6 +48,8 @@ pub struct Descent {
     /// Whether steps shrink toward the cube's faces. Otherwise a row that is pushed outward takes
     /// the extreme values of several columns at once.
     pub guards_faces: bool,
+    /// With this many rows or fewer, exchanges have all of the budget.
+    pub few_rows: f64,
 }
 
 impl Descent {
@@ -57,20 +58,9 @@ impl Descent {
         (wide || n >= 10_000).then_some(Self {
             pair_seconds,
             guards_faces: false,
+            few_rows: fitted("few_rows", 99.0),
         })
     }
-}
-
-/// The constructions that may give the first design.
-#[derive(Debug, Clone, Copy)]
-pub enum Starts {
-    /// A lattice, chosen by the distances in this norm and by this product.
-    Lattice(Option<Norm>, Factor),
-    /// For a criterion that the closest pairs decide: lattices, and periodic, folded and symmetric
-    /// designs.
-    Packing(Norm),
-    /// A scrambled low-discrepancy sequence.
-    Sequence,
 }
 
 /// The scales of a [schedule](super::schedule::Schedule).

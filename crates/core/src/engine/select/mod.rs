@@ -26,8 +26,8 @@ pub use region::{Feature, Pair, Region};
 pub use runs::Selection;
 pub use tuning::Tuning;
 
-use crate::criterion::Criterion;
 use crate::driver::{Clock, Cost, Engine, Score};
+use crate::engine::exchange::Criterion;
 use crate::metrics::Points;
 use crate::{Job, Result, Rng, ensure};
 use anneal::Annealing;

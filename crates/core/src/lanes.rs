@@ -27,6 +27,18 @@ impl Block {
     }
 }
 
+/// Adds as many lanes as there are `sums`.
+#[inline(always)]
+pub fn add_to<S: Simd>(sums: &mut [f32], lanes: f32x16<S>) {
+    match <&mut [f32; LANES]>::try_from(&mut *sums) {
+        Ok(sums) => (f32x16::load_array_ref(lanes.simd, sums) + lanes).store_array(sums),
+        Err(_) => sums
+            .iter_mut()
+            .zip(lanes.to_array())
+            .for_each(|(x, y)| *x += y),
+    }
+}
+
 /// The row numbers of the first block. Adding `LANES` gives those of the next.
 #[inline(always)]
 pub fn first_rows<S: Simd>(simd: S) -> f32x16<S> {

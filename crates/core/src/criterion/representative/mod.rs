@@ -4,15 +4,20 @@
 //! The logarithm of the value is `ln D + spacing ln phi_20 + R`, on the columns' mid-ranks.
 //! D is the unanchored discrepancy and R is the weighted error of three kinds of [`Radii`].
 
+mod slopes;
+mod terms;
+
 use fearless_simd::{Simd, f32x16, prelude::*};
 
 use super::{Criterion, Parameters};
 use crate::design::{Design, Values};
 use crate::driver::Score;
-use crate::engine::exchange::{Cooling, Descent, Starts, Tuning, Walker, Work};
+use crate::engine::exchange::{Cooling, Descent, Tuning, Walker, Work};
 use crate::metrics::{self, Discrepancy, Norm, Points};
+use crate::radii::Radii;
+use crate::start::Starts;
 use crate::tracker::{
-    DiscrepancySum, Gradient, Kernel, Layout, Pairing, Phi, Radii, Squared, Sum, Tracker, Two,
+    DiscrepancySum, Gradient, Kernel, Layout, Pairing, Phi, RadialError, Squared, Sum, Two,
 };
 use crate::{Job, Result, fitted};
 
@@ -90,44 +95,15 @@ impl Kernel for Unanchored {
     }
 }
 
-fn square(u: f64) -> f64 {
-    (u - 0.5) * (u - 0.5)
-}
-
-/// Nearly the square of the normal score, which the values next to a face dominate.
-fn extremity(u: f64) -> f64 {
-    -libm::log(4.0 * u * (1.0 - u))
-}
-
-/// The part of `extremity` that does not correlate with `square`. Without it, a search meets the
-/// other two by gathering the extreme values in few rows.
-fn excess(u: f64) -> f64 {
-    extremity(u) - 10.0 * square(u)
-}
-
-impl Representative {
-    fn radii(&self) -> impl Tracker + Gradient + use<> {
-        let radii = |kind: usize, function| Radii::new(self.radial[kind], function);
-        let both = Sum(radii(0, square), 1.0, radii(1, extremity));
-        Sum(both, 1.0, radii(2, excess))
-    }
-
-    fn sums(&self, values: &Values, layout: Layout) -> Result<impl Tracker + Gradient + use<>> {
-        let discrepancy = DiscrepancySum::new(values, Unanchored::new(values.d), layout)?;
-        let phi = Phi::<Squared>::new(values, P, layout)?;
-        Ok(Sum(Sum(self.radii(), 0.5, discrepancy), self.spacing, phi))
-    }
-}
-
 impl Criterion for Representative {
     fn score(&self, points: &Points, job: &Job) -> Result<Score> {
         let values = Values::new(points, 0, true, job)?;
-        let (design, mut radii) = (Design::new(&values)?, self.radii());
-        radii.rebuild(&design, job)?;
+        let design = Design::new(&values)?;
+        let radial = Radii::new(&values, self.radial, job)?.exact(&design)?;
         let points = &design.points()?;
         let squared = metrics::discrepancy(points, Unanchored::new(points.d).definition(), job)?;
         let phi = metrics::phi_p(points, P, Norm::Euclidean, job)?;
-        let value = squared.sqrt() * libm::pow(phi, self.spacing) * libm::exp(radii.energy());
+        let value = squared.sqrt() * libm::pow(phi, self.spacing) * libm::exp(radial);
         Ok(Score::of(value))
     }
 
@@ -139,20 +115,29 @@ impl Criterion for Representative {
                 ..Work::sums(2.0, d)
             },
             // Some slow wave is nearly constant over a lattice, and a search does not mend that.
-            starts: Starts::Sequence,
+            starts: Starts::Net(Unanchored::new(d).weight),
             descent: Some(Descent {
-                pair_seconds: 0.3e-9 + 0.2e-9 * d as f64,
+                pair_seconds: 0.15e-9 + 0.075e-9 * d as f64,
                 guards_faces: true,
+                few_rows: fitted("few_rows", 40.0) + fitted("narrow", 2500.0) / (d * d) as f64,
             }),
             cooling: Cooling::of_both(),
         }
     }
 
-    fn tracker(&self, design: &Design, layout: Layout) -> Result<Box<dyn Walker>> {
-        Ok(Box::new(self.sums(design.values, layout)?))
+    fn tracker(&self, design: &Design, layout: Layout, job: &Job) -> Result<Box<dyn Walker>> {
+        let values = design.values;
+        let radii = RadialError::new(Radii::new(values, self.radial, job)?, layout)?;
+        let discrepancy = DiscrepancySum::new(values, Unanchored::new(values.d), layout)?;
+        let phi = Phi::<Squared>::new(values, P, layout)?;
+        Ok(Box::new(Sum(
+            Sum(radii, 0.5, discrepancy),
+            self.spacing,
+            phi,
+        )))
     }
 
-    fn gradient(&self, values: &Values, layout: Layout) -> Result<Option<Box<dyn Gradient>>> {
-        Ok(Some(Box::new(self.sums(values, layout)?)))
+    fn gradient(&self, values: &Values, _: Layout, job: &Job) -> Result<Option<Box<dyn Gradient>>> {
+        Ok(Some(Box::new(slopes::Slopes::new(self, values, job)?)))
     }
 }
