@@ -48,14 +48,16 @@ impl<'a, 'py> FromPyObject<'a, 'py> for Order {
     }
 }
 
-/// `evenfill._search.order.Found`.
-pub type Found<'py, T> = (
-    Bound<'py, PyArray1<T>>,
-    Option<(f64, [f64; 2])>,
-    Vec<(u64, f64)>,
-    u64,
-    &'static str,
-);
+/// `evenfill._search.order.Outcome`.
+#[derive(IntoPyObject)]
+pub struct Found<'py, T: Element> {
+    design: Bound<'py, PyArray1<T>>,
+    value: Option<f64>,
+    rank: Option<[f64; 2]>,
+    history: Vec<(u64, f64)>,
+    exchanges: u64,
+    stop_reason: &'static str,
+}
 
 /// Runs the engine as ordered, and gives its design as the array that `flatten` makes of it.
 /// `report(exchanges, planned, value)` halts the search by returning True.
@@ -82,19 +84,20 @@ pub fn drive<'py, E: Engine, T: Element>(
     };
     let work = |job: &_| driver::run(engine, &plan, &monitor, job);
     let outcome = call::run_watched(py, plan.threads, plan.seconds(), work, watch)?;
-    let stop = match outcome.stop {
+    let stop_reason = match outcome.stop {
         Stop::Trivial => "trivial",
         Stop::Budget => "budget",
         Stop::TimeLimit => "time_limit",
         Stop::Halted => "callback",
     };
-    Ok((
-        PyArray1::from_vec(py, flatten(outcome.design).map_err(call::to_python)?),
-        outcome.score.map(|score| (score.value, score.rank)),
-        outcome.history,
-        outcome.exchanges,
-        stop,
-    ))
+    Ok(Found {
+        design: PyArray1::from_vec(py, flatten(outcome.design).map_err(call::to_python)?),
+        value: outcome.score.map(|score| score.value),
+        rank: outcome.score.map(|score| score.rank),
+        history: outcome.history,
+        exchanges: outcome.exchanges,
+        stop_reason,
+    })
 }
 
 #[pyfunction]

@@ -1,8 +1,6 @@
-import numpy as np
-
 from evenfill._design.reorder import Task
 from evenfill._search.order import Order, Outcome, Report
 
 __all__ = ["run"]
 
-def run(task: Task, order: Order, report: Report | None) -> Outcome[np.uint32]: ...
+def run(task: Task, order: Order, report: Report | None) -> Outcome: ...

@@ -1,5 +1,3 @@
-import numpy as np
-
 from evenfill._base.types import Floats
 from evenfill._design.task import Task
 from evenfill._region.shape import Shape
@@ -7,5 +5,5 @@ from evenfill._search.order import Order, Outcome, Report
 
 __all__ = ["nudge", "run"]
 
-def run(task: Task, order: Order, report: Report | None) -> Outcome[np.float64]: ...
+def run(task: Task, order: Order, report: Report | None) -> Outcome: ...
 def nudge(shape: Shape, points: Floats, reach: float, to_boundary: bool, seed: int) -> None: ...

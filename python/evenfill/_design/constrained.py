@@ -22,7 +22,7 @@ from evenfill._region.block import Block, keys_of
 from evenfill._region.partition import UNSTEADY, partition
 from evenfill._region.shape import Row
 from evenfill._search import Search, SearchResult
-from evenfill._search.order import Found, Order
+from evenfill._search.order import Found, Order, Score
 from evenfill._spec import Spec
 
 _DRAWING = 0.25
@@ -97,7 +97,7 @@ class _Plan:
         active = [block for block in blocks if self.varies[block.columns].any()]
         new = np.full((self.n, len(self.space)), 0.5)
         if not active:
-            return Found(np.empty(0), (math.nan, []), [(0, math.nan)], 0, "trivial"), new
+            return Found(np.empty(0), Score(math.nan, []), [(0, math.nan)], 0, "trivial"), new
         columns = sorted(k for block in active for k in block.columns)
         size = pool_size(self.total, len(columns), self.options.time_limit)
         stocks = [
@@ -131,9 +131,9 @@ class _Plan:
         points = np.ascontiguousarray(np.where(idle, np.nan, new)[:, columns])
         branch = Part.frozen(len(columns), self.n, self.n)
         task = task._replace(pools=[Pool(list(range(len(columns))), [branch], points, True)])
-        score = Found(*run(task, Order(None, 0, None, 1, None, 0, 1, True), None)).score
+        score = Found.of(run(task, Order(None, 0, None, 1, None, 0, 1, True), None)).score
         assert score is not None
-        return score[0]
+        return score.value
 
     def _blocks(self, whole: bool) -> tuple[list[Block], list[tuple[Block, float]]]:
         """The blocks, and each one's number of different points."""

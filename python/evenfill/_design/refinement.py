@@ -60,7 +60,7 @@ def refined(
         order = Order(
             None, _MOVES * _NEIGHBOURS * n, limit, 1, None, _args.seed(options.generator), 1, False
         )
-        better = Found(*run(local, order, None))
+        better = Found.of(run(local, order, None))
         runs = [
             (z, first[at])
             for (z, at), first in zip(unpack(local, better.design), origins, strict=True)
@@ -68,7 +68,7 @@ def refined(
         found = found._replace(score=better.score)
     if found.score and found.history:
         found = found._replace(
-            history=[*found.history[:-1], (found.history[-1][0], found.score[0])]
+            history=[*found.history[:-1], (found.history[-1][0], found.score.value)]
         )
     return found, runs
 

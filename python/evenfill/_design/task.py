@@ -86,7 +86,7 @@ class Task(NamedTuple):
     """The share of the cooling that `start` has behind it."""
 
 
-def run(task: Task, order: Order, report: Report | None = None) -> Outcome[np.float64]:
+def run(task: Task, order: Order, report: Report | None = None) -> Outcome:
     """The core's engine. An array that has travelled to an executor may have lost its alignment."""
     pools = [pool._replace(points=np.require(pool.points, None, ["C", "A"])) for pool in task.pools]
     given = task.reference

@@ -22,7 +22,7 @@ def _run_remotely(engine: Engine, task: Any, order: Order, sent: float) -> Found
         order = order._replace(seconds=order.seconds - max(0.0, time.time() - sent))
     # An array that has travelled may have lost its alignment.
     fields = (np.require(x, None, ["C", "A"]) if isinstance(x, np.ndarray) else x for x in task)
-    return Found(*engine(task._make(fields), order, None))
+    return Found.of(engine(task._make(fields), order, None))
 
 
 def run_on(
@@ -49,14 +49,15 @@ def run_on(
                 raise CancelledError("executor cancelled the search's restarts; keep it open")
             for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
                 share, found = pending.pop(future), future.result()
-                key = (found.score[1] if found.score else [np.inf] * 3, share.start)
+                key = (found.score.rank if found.score else [np.inf] * 3, share.start)
                 if best is None or key < best[0]:
                     best = key, found
                 exchanges, finished = exchanges + found.exchanges, finished + len(share)
                 reasons.add(found.stop_reason)
             if report and pending and "callback" not in reasons:
                 planned = exchanges * restarts / finished if exchanges else None
-                if report(exchanges, planned, best[1].score[0] if best and best[1].score else None):
+                score = best[1].score if best else None
+                if report(exchanges, planned, score.value if score else None):
                     reasons.add("callback")
     finally:
         for future in pending:

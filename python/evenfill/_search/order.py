@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypedDict
 
-import numpy as np
 from numpy.typing import NDArray
-
-_Item = TypeVar("_Item", bound=np.generic)
 
 
 class Order(NamedTuple):
@@ -24,23 +21,43 @@ class Order(NamedTuple):
     """Whether the caller will ask for the value, however long scoring takes."""
 
 
-class Found(NamedTuple):
-    """The best design of some restarts."""
+class Outcome(TypedDict):
+    """`Found`, as the core gives it."""
 
     design: NDArray[Any]
-    """Flat, in the engine's own form."""
-    score: tuple[float, list[float]] | None
-    """The value, and a key that is smaller for a better design."""
+    value: float | None
+    rank: list[float] | None
     history: list[tuple[int, float]]
     exchanges: int
     stop_reason: str
 
 
-Outcome = tuple[NDArray[_Item], tuple[float, list[float]] | None, list[tuple[int, float]], int, str]
-"""`Found`, as the core gives it."""
+class Score(NamedTuple):
+    value: float
+    rank: list[float]
+    """Smaller for a better design."""
+
+
+class Found(NamedTuple):
+    """The best design of some restarts."""
+
+    design: NDArray[Any]
+    """Flat, in the engine's own form."""
+    score: Score | None
+    history: list[tuple[int, float]]
+    exchanges: int
+    stop_reason: str
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> Found:
+        value, rank = outcome["value"], outcome["rank"]
+        score = None if value is None or rank is None else Score(value, rank)
+        work = outcome["history"], outcome["exchanges"], outcome["stop_reason"]
+        return cls(outcome["design"], score, *work)
+
 
 Report = Callable[[int, float | None, float | None], bool]
 """Takes the exchanges so far, those planned and the best value; True halts the search."""
 
-Engine = Callable[[Any, Order, Report | None], Outcome[Any]]
+Engine = Callable[[Any, Order, Report | None], Outcome]
 """A search of the core. Its first argument is its task, a named tuple."""

@@ -148,14 +148,14 @@ class Search:
             if report:
                 report.begin(share)
             if self.executor is None:
-                found = Found(*engine(task, order, report))
+                found = Found.of(engine(task, order, report))
             else:
                 from evenfill._search.executor import run_on
 
                 restarts = self.restarts or _core.driver.default_restarts(rows)
                 found = run_on(self.executor, engine, task, order, restarts, report)
             if report:
-                report.end(found.exchanges, found.score and found.score[0])
+                report.end(found.exchanges, found.score.value if found.score else None)
         return found
 
     def result(
@@ -165,7 +165,7 @@ class Search:
         result = SearchResult(
             points=points,
             levels=levels,
-            value=found.score[0] if found.score else math.nan,
+            value=found.score.value if found.score else math.nan,
             exchanges=found.exchanges,
             seconds=time.perf_counter() - self._started,
             history=np.array(found.history, dtype=np.float64),
