@@ -271,7 +271,10 @@ def judge(seed):
         runs = ef.design(case.space, last - first, existing=runs, effort=0.02, rng=seed)
     x = case.read(runs.to_numpy())
     assert case.holds(x, 1e-6).all(), "a run is infeasible"
-    assert distinct(x) == total, "a run is repeated while others remain"
+    # Without a region, levels keep to their weights, and those may ask for repeats.
+    weighted = any(f.kind in ("listed", "either") for f in case.factors)
+    whole = not (case.space.constraints or any(f.when for f in case.factors))
+    assert distinct(x) == total or (whole and weighted), "a run is repeated while others remain"
     return statistics
 
 

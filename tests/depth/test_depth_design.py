@@ -65,10 +65,12 @@ def test_dependent_lhs_leaves_independent_discrete_factors_independent():
     np.testing.assert_allclose(np.corrcoef(points.T), np.eye(3), atol=4 / 2_000**0.5)
 
 
-def test_dependent_lhs_follows_the_margins_that_a_constraint_leaves():
+def test_latin_designs_refuse_constraints_that_they_would_break():
     triangle = ef.Space([[0, 1], [0, 1]], constraints=[lambda x: x["x0"] + x["x1"] <= 1])
-    points = ef.dependent_lhs(200, triangle, rng=0)
-    assert stats.kstest(points[:, 0], stats.beta(1, 2).cdf).statistic < 0.015
+    with pytest.raises(ValueError, match=r"dependent_lhs would break.*use design"):
+        ef.dependent_lhs(20, triangle)
+    with pytest.raises(ValueError, match=r"latin=True would break.*use design"):
+        ef.depth_design(20, triangle, latin=True)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -158,6 +158,8 @@ def test_a_grown_design_has_the_correlations_as_a_whole():
 @given(st.integers(0, 25), st.integers(0, 25), st.integers(1, 12), st.booleans())
 def test_levels_stay_balanced_as_a_study_grows(m, n, q, correlated):
     factors = {"k": ef.Integer(1, q), "c": ef.Categorical(range(q)), "x": (0, 1)}
+    # A first design of fewer runs may be refused its correlation.
+    correlated &= (m or n) >= 8
     space = ef.Space(factors, correlation={("k", "x"): 0.5} if correlated else None)
     first = ef.design(space, m, rng=0, **QUICK)
     grown = ef.design(space, n, existing=first, rng=1, **QUICK)

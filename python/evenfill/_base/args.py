@@ -7,7 +7,7 @@ import numbers
 import operator
 import os
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,15 @@ def shape(n: Any, d: Any) -> tuple[int, int]:
             f"n * d is {rows:,} * {columns:,}, past the limit; use at most {MAX_CELLS:,} numbers"
         )
     return rows, columns
+
+
+def check_rows(name: str, table: Any, most: int) -> None:
+    """Refuse a table or an array of more than `most` rows, before anything is copied."""
+    if isinstance(table, Mapping):
+        table = next(iter(table.values()), ())
+    dimensions = getattr(table, "ndim", 1)
+    if isinstance(table, Sized) and dimensions and len(table) > most:
+        raise ValueError(f"{name} has {len(table):,} rows, past the limit; use at most {most:,}")
 
 
 def real(

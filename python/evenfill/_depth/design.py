@@ -67,8 +67,8 @@ def depth_design(
         False is the published method. Each run moves to the nearest unused point of the pool, in
         standardised columns, that has about the right inner probability; so the design stays in
         the support, but its margins are no longer Latin. True exchanges values within columns,
-        which keeps the margins exactly, and draws the correlations to the distribution's. Its
-        rows can break a constraint between factors.
+        which keeps the margins exactly, and draws the correlations to the distribution's. It
+        refuses a `Space` with constraints.
     start : array_like of shape (n, d), optional
         The hypercube to move, in the distribution's units; row i of the result comes from its
         row i. By default ``dependent_lhs(n, distribution, rng=rng)``.
@@ -108,6 +108,8 @@ def depth_design(
         rng=rng,
     )
     source, latin = joint(distribution), _args.flag("latin", latin)
+    if latin:
+        source.check_latin("latin=True")
     for name in ("effort", "exchanges", "time_limit", "restarts", "executor", "progress"):
         value = getattr(options, name)
         if not latin and (value if name == "progress" else value is not None):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from evenfill._base import frames
 from evenfill._base.blocks import blocks
 from evenfill._base.types import Floats
 from evenfill._factors import Categorical
-from evenfill._space import Space
+from evenfill._space import Space, spec_of
 
 POOL = 50_000
 """The size of the sample that stands for a distribution where no formula does."""
@@ -43,6 +43,17 @@ class Joint:
     observations: Floats | None = None
     names: list[Any] | None = None
     no_depth: str | None = None
+    constrained: bool = False
+    conditional: Collection[int] = ()
+    """The columns that are independent of the others wherever they are active."""
+
+    def check_latin(self, what: str) -> None:
+        """Refuse to combine the values of different draws, if constraints forbid that."""
+        if self.constrained:
+            raise ValueError(
+                f"distribution is a Space with constraints, which {what} would break, as it "
+                "combines values from different draws; use design(space, n) for feasible runs"
+            )
 
     def sample(self, n: int, rng: np.random.Generator) -> Floats:
         """`n` random rows."""
@@ -105,6 +116,8 @@ def _from_space(space: Space) -> Joint:
         None if space.constraints else space.from_unit,
         names=list(space.names),
         no_depth=reason,
+        conditional=spec_of(space).conditions.keys(),
+        constrained=bool(space.constraints),
     )
 
 

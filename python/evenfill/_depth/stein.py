@@ -23,8 +23,8 @@ def dependent_lhs(n: int, distribution: object, *, rng: Seed = None) -> Floats:
         The number of runs.
     distribution : frozen SciPy distribution, Space, or array_like of shape (m, d)
         The distribution, or observations of it. Margins are exact for SciPy's normal, t and
-        Dirichlet distributions and for a `Space` without constraints; otherwise they are those of
-        the observations, or of a large sample.
+        Dirichlet distributions and for a `Space`; otherwise they are those of the observations, or
+        of a large sample. A `Space` with constraints is refused: `design` is for those.
     rng : None, int, SeedSequence or Generator
 
     Returns
@@ -43,6 +43,7 @@ def dependent_lhs(n: int, distribution: object, *, rng: Seed = None) -> Floats:
     [10, 10]
     """
     source = joint(distribution)
+    source.check_latin("dependent_lhs")
     return hypercube(source.count("n", n), source, _args.generator(rng))
 
 
@@ -53,7 +54,8 @@ def hypercube(n: int, source: Joint, rng: np.random.Generator) -> Floats:
     for k, column in enumerate(source.sample(n, rng).T):
         # Ties in the order of the rows would make discrete columns correlated.
         shuffled = rng.permutation(n)
-        ranks[shuffled[np.argsort(column[shuffled], kind="stable")], k] = np.arange(n)
+        order = slice(None) if k in source.conditional else column[shuffled].argsort(kind="stable")
+        ranks[shuffled[order], k] = np.arange(n)
     points = place(ranks, [n] * source.d, "random", _args.seed(rng))
     if source.quantiles is not None:
         for block in blocks(n, 16 * source.d):

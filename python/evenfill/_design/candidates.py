@@ -100,9 +100,11 @@ def select(  # type: ignore[misc]
 
 def _read(candidates: Any, existing: Any) -> tuple[Floats, Floats, list[bool], Ints]:
     """The candidates and the old runs on one scale, which columns are labels, and the new rows."""
+    _args.check_rows("candidates", candidates, MAX_CANDIDATES)
+    _args.check_rows("existing", existing, MAX_CANDIDATES)
     columns = read_columns("candidates", candidates)
     size = len(next(iter(columns.values())).cells)
-    if size > MAX_CANDIDATES or size * len(columns) > MAX_CELLS:
+    if size * len(columns) > MAX_CELLS:
         raise ValueError(
             f"candidates has {size:,} rows of {len(columns):,} columns, past the limit; "
             f"use at most {MAX_CANDIDATES:,} rows and {MAX_CELLS:,} cells"

@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from evenfill._base.types import Floats
+from evenfill._base.types import Floats, Ints
 from evenfill._constraints.constraint import EQUAL
 from evenfill._design.allocation import allocate
 from evenfill._design.existing import Existing
+from evenfill._design.named import misses, refusal
 from evenfill._design.pools import Stock, pool_size, stock
 from evenfill._design.refinement import refined
 from evenfill._design.stratified import new_values
@@ -19,18 +20,20 @@ from evenfill._design.task import Part, Pool, Target, Task, check_options, is_ev
 from evenfill._factors.conditional import Conditional
 from evenfill._placement import ranks
 from evenfill._region.block import Block, keys_of
+from evenfill._region.deadline import Deadline
 from evenfill._region.partition import UNSTEADY, partition
 from evenfill._region.shape import Row
 from evenfill._search import Search, SearchResult
 from evenfill._search.order import Found, Order, Score
 from evenfill._spec import Spec
+from evenfill._spec.correlation import MET
 
 _DRAWING = 0.25
 """The share of a time limit after which a pool that suffices grows no further."""
-_GRACE = 0.1
-"""The seconds past a time limit after which a region that has given no runs is refused."""
 _TERMS = 2000
 """With more terms in the rows, the distance from the faces costs a search more than it gains."""
+_AIMS = 12
+"""The further searches that may try to meet the named correlations."""
 _FEW = 4
 """Runs are few beside this many times as many old ones. They then take the largest gaps."""
 
@@ -50,17 +53,40 @@ def constrained_search(
     check_options(options, "a space with constraints or conditions")
     plan = _Plan(space, old, n, placement, options, scales)
     found, new = plan.search(whole=False)
-    if not space.meets(new, EQUAL).all() or plan.repeats(new):
+    if whole := bool(not space.meets(new, EQUAL).all() or plan.repeats(new)):
         # A function read other factors than it did in its trial, or the blocks' values clashed.
         found, new = plan.search(whole=True)
         if not space.meets(new, EQUAL).all():
             raise ValueError(UNSTEADY)
         if repeats := plan.repeats(new):
             plan.too_many(n - repeats, counted=False)
+    if space.copula is not None and len(old.unit):
+        space.copula.check(drawn=False)
+    elif space.copula is not None:
+        found, new = _correlated(plan, space.copula.target, found, new, whole)
     unit = np.vstack([old.unit, new])
     if not old.near.all():
         found = found._replace(score=None)
     return options.result(found, unit, ranks(unit), partial(plan.value, new))
+
+
+def _correlated(
+    plan: _Plan, target: Floats, found: Found, new: Floats, whole: bool
+) -> tuple[Found, Floats]:
+    """The search again, aiming past the named correlations by its miss, until they are met."""
+    space, nearest, least = plan.space, new, math.inf
+    for turn in range(_AIMS + 1):
+        values = space.values(new)
+        off = misses(values, target)
+        if not turn or (space.meets(new, EQUAL).all() and not plan.repeats(new)):
+            if np.abs(off).max() <= MET or found.stop_reason in ("time_limit", "callback"):
+                return found, new
+            if np.abs(off).max() < least:
+                nearest, least = values, np.abs(off).max()
+        if turn < _AIMS:
+            plan.aims = plan.aims - off * (1 + (np.abs(off) > 2 * MET))
+            found, new = plan.search(whole=whole)
+    raise refusal(nearest, target, space.names, tied=True)
 
 
 class _Plan:
@@ -80,11 +106,12 @@ class _Plan:
         self.varies = np.array([not factor.constant for factor in self.factors])
         self.scales = self.varies * (1.0 if scales is None else scales)
         self.deadline = time.perf_counter() + _DRAWING * (options.time_limit or math.inf)
-        self.end = time.perf_counter() + (options.time_limit or math.inf) + _GRACE
+        self.end = Deadline(options.time_limit)
         self.inactive = space.inactive(old.values)
         self.old, self.unit = old, np.where(self.inactive, np.nan, old.unit)
         self.total = int(old.counted.sum()) + n
         self.few = self.total > (_FEW + 1) * n
+        self.aims = np.eye(0) if space.copula is None else space.copula.target
         self.last: tuple[Task, list[Stock], list[int]] | None = None
         if options.criterion.name == "maxpro":
             for name, factor in space.factors.items():
@@ -145,6 +172,8 @@ class _Plan:
         for block, size in sizes:
             if size == 0:
                 raise block.barren(self.n)
+            if not block.free:
+                self.unit[self._rows(block)] = block.recognised(*self._old_of(block))
         size = math.prod(size for _, size in sizes)
         if size <= limit and len(blocks) > 1:
             # So few runs are different that exchanges between blocks might not find them.
@@ -153,6 +182,14 @@ class _Plan:
         if self.n > size - used:
             self.too_many(int(size), used)
         return blocks, sizes
+
+    def _rows(self, block: Block) -> tuple[Ints, ...]:
+        return np.ix_(np.flatnonzero(self.old.counted), np.array(block.columns))
+
+    def _old_of(self, block: Block) -> tuple[Floats, Ints]:
+        """The old runs that count, in a block's columns, and their patterns."""
+        rows = self._rows(block)
+        return self.unit[rows], block.choices.of(self.old.values[rows], self.inactive[rows])
 
     def too_many(self, size: int, used: int = 0, *, counted: bool = True) -> None:
         there = "the draws found" if not counted else "there is" if size == 1 else "there are"
@@ -163,15 +200,13 @@ class _Plan:
 
     def _stock(self, block: Block, columns: list[int], size: int, others: float) -> Stock:
         own, generator = [columns.index(k) for k in block.columns], self.options.generator
-        old = self.unit[self.old.counted][:, block.columns]
+        old, codes = self._old_of(block)
         if block.free and self._keeps_strata(block):
             factor = block.ties.factors[0]
             values = new_values(factor, old[:, 0], self.n, self.placement, self.options)
             pool = Pool(own, [Part.frozen(1, self.n, self.n)], values[:, None].copy(), True)
             sample = factor.snap((generator.permutation(size) + 0.5) / size)
             return Stock(pool, [], sample[:, None])
-        rows = np.ix_(np.flatnonzero(self.old.counted), np.array(block.columns))
-        codes = block.choices.of(self.old.values[rows], self.inactive[rows])
         runs = allocate(block, self.n, codes, old, others, generator)
         if sum(runs.values()) < self.n:
             runs = allocate(block, self.n, codes, old, math.inf, generator)
@@ -203,7 +238,7 @@ class _Plan:
         if self.space.copula is not None:
             target = self.space.copula.target[np.ix_(columns, columns)]
             stated = [
-                Target((a, b), float(target[a, b]), True)
+                Target((a, b), float(self.aims[columns[a], columns[b]]), True)
                 for a, b in np.argwhere(np.triu(target, 1)).tolist()
             ]
         faces = [face for each in stocks for face in _faces(each, sample, nominal)]

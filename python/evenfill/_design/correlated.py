@@ -7,14 +7,15 @@ from functools import partial
 import numpy as np
 
 from evenfill._base.types import Floats
-from evenfill._design.reorder import reorder
+from evenfill._design.named import misses, refusal
+from evenfill._design.reorder import insisting, reorder
 from evenfill._design.scoring import score, varying_columns
 from evenfill._placement import ranks
 from evenfill._search import Search, SearchResult, empty_strata
 from evenfill._search.order import Found
 from evenfill._search.search import rearranged
 from evenfill._spec import Spec
-from evenfill._spec.correlation import Copula
+from evenfill._spec.correlation import MET, Copula
 
 _TOLERANCE = 2e-3
 """How close the correlations come. Any closer would cost spread and tell a study nothing."""
@@ -54,7 +55,16 @@ def correlated_search(
         scores, values = copula.mix(normal(plain[m:])), unit[:, ordered]
         finishing = options.finishing(spread, _LEAST_SECONDS)
         closed = reorder(values, scores, copula, _TOLERANCE, finishing, others)
-    unit[:, ordered] = rearranged(values, closed)
+    values = insisting(rearranged(values, closed), m, copula, closed, options, others)
+    unit[:, ordered] = values
+    if m and space.copula is not None:
+        # The old runs may keep the whole from its targets, and more must be possible all the same.
+        space.copula.check(drawn=False)
+    elif (
+        closed.stop_reason not in ("time_limit", "callback")
+        and np.abs(misses(values, copula.target)).max() > MET
+    ):
+        raise refusal(values, copula.target, [space.names[k] for k in ordered], tied=False)
     was_cut = closed.stop_reason in ("time_limit", "callback") and spread.stop_reason != "callback"
     reason = (closed if was_cut else spread).stop_reason
     found = Found(unit, None, [], spread.exchanges + closed.exchanges, reason)

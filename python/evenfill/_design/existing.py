@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from evenfill._base import args as _args
 from evenfill._base.types import Floats
 from evenfill._constraints.constraint import EQUAL
 from evenfill._factors.factor import Factor
+from evenfill._search.search import MAX_POINTS
 from evenfill._spec import FILED, ROUNDED, Spec
 from evenfill._spec.reading import check_values, read_runs, taken, with_labels_of
 
@@ -39,6 +41,7 @@ def read_existing(space: Spec, existing: Any, stacklevel: int) -> Existing:
     if existing is None:
         none, no = np.empty((0, len(own))), np.empty(0, np.bool_)
         return Existing(own, none, none, no, no, no)
+    _args.check_rows("existing", existing, MAX_POINTS)
     factors = with_labels_of("existing", existing, own)
     values = read_runs("existing", existing, factors)
     idle = space.inactive(values)

@@ -15,6 +15,7 @@ from evenfill._design.constrained import constrained_search
 from evenfill._design.existing import read_existing
 from evenfill._factors.bounded import Uniform
 from evenfill._search import Search, SearchOptions, takes_search
+from evenfill._search.search import MAX_POINTS
 from evenfill._space.scaling import bound_names, box
 from evenfill._spec import Spec
 from evenfill._spec.reading import check_width
@@ -80,6 +81,7 @@ def mixture(
     n, d = options.shape(n, _args.count("d", d, low=1, high=MAX_COMPONENTS))
     first, last = _bounds(low, high, d, step)
     if existing is not None:
+        _args.check_rows("existing", existing, MAX_POINTS)
         if frames.labels_of("existing", existing) is not None:
             existing = frames.points("existing", existing, bound_names(low, high))
         existing = _args.floats("existing", existing)

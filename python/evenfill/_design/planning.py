@@ -12,6 +12,7 @@ import numpy as np
 from evenfill._base.types import Placement
 from evenfill._design.constrained import constrained_search
 from evenfill._design.existing import Existing, read_existing
+from evenfill._design.repeats import without_repeats
 from evenfill._design.scoring import of_all_runs
 from evenfill._design.stratified import check_design_placement, stratified_search
 from evenfill._runs import Design
@@ -111,8 +112,10 @@ def continued(given: Space, old: Existing, n: int, placement: str, options: Sear
         result = constrained_search(space, old, n, placement, options)
     else:
         result = stratified_search(space, old.unit[old.near], n, placement, options)
-    new = result.points[len(result.points) - n :]
+    new = found = result.points[len(result.points) - n :]
+    if not (space.constraints or space.conditions):
+        new = without_repeats(space, old, found, options)
     values, unit = np.vstack([old.values, space.values(new)]), np.vstack([old.unit, new])
-    if len(result.points) < m + n:
+    if len(result.points) < m + n or new is not found:
         result = of_all_runs(space, result, unit.copy(), options)
     return Design(old.factors, values, unit, result, given, m)

@@ -10,15 +10,20 @@ import numpy as np
 from evenfill import _core
 from evenfill._base import frames
 from evenfill._base.types import Floats, Ints, Seed
+from evenfill._design.named import misses
 from evenfill._search import Progress, Search
 from evenfill._search.order import Found
 from evenfill._search.search import rearranged
-from evenfill._spec.correlation import Copula, spearman_matrix
+from evenfill._spec.correlation import MET, Copula, spearman_matrix
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from numpy.typing import ArrayLike
+
+
+_TRIES, _TRIED_CELLS = 60, 30_000
+"""The most searches for the named pairs, and the cells that they may have in all."""
 
 
 class Task(NamedTuple):
@@ -50,7 +55,8 @@ def correlate(
     Every column keeps exactly its values, so a Latin hypercube stays one. The columns' normal
     scores are whitened and given the target (Iman and Conover's method), and exchanges between
     close ranks close the gap that is left. Few rows or many ties may put the target out of reach;
-    the result is then the closest that the search found.
+    the result is then the closest that the search found, and pairs whose target is 0 give way to
+    the others.
 
     Parameters
     ----------
@@ -96,7 +102,9 @@ def correlate(
     if len(values) < 2:
         return values.copy()
     scores = copula.mix(_white_scores(values, options.generator))
-    return rearranged(values, reorder(values, scores, copula, 1e-4, options))
+    found = reorder(values, scores, copula, 1e-4, options)
+    values = rearranged(values, found)
+    return values if copula.target.all() else insisting(values, 0, copula, found, options)
 
 
 def _white_scores(values: Floats, generator: np.random.Generator) -> Floats:
@@ -128,13 +136,43 @@ def reorder(
     tolerance: float,
     options: Search,
     others: Ints | None = None,
+    allowance: float | None = None,
 ) -> Found:
     """Put the last rows of `values` in the order of `scores`, (d, rows), and close the gap.
 
     The rows before them stay, and count toward the correlations. With `others`, a number per row
-    that stands for its remaining columns, equal rows are avoided.
+    that stands for its remaining columns, equal rows are avoided. Keeping the named pairs within
+    an `allowance` comes before all else.
     """
     values, scores, matrix = map(np.ascontiguousarray, (values, scores, copula.target))
     leaders, signs = copula.leaders.tolist(), copula.signs.tolist()
-    task = Task(values, scores, matrix, leaders, signs, tolerance, others)
+    task = Task(values, scores, matrix, leaders, signs, tolerance, others, allowance)
     return options.drive(_core.correlate.run, task, len(values))
+
+
+def insisting(
+    values: Floats,
+    fixed: int,
+    copula: Copula,
+    found: Found,
+    options: Search,
+    others: Ints | None = None,
+) -> Floats:
+    """What a search has `found`, but reordered again and again while it misses a named pair."""
+    if found.stop_reason in ("time_limit", "callback") or len(values) - fixed < 2:
+        return values
+    best, least = values, np.abs(misses(values, copula.target)).max()
+    for turn in range(min(_TRIES, 1 + _TRIED_CELLS // values.size)):
+        if least <= MET:
+            break
+        # Exchanges only descend, and few rows have many dead ends.
+        scores = options.generator.standard_normal(values[fixed:].T.shape)
+        scores = copula.mix(scores) if turn else values[fixed:].T
+        again = options.finishing(found, 0)
+        closer = reorder(values, scores, copula, 0, again, others, 0.6 * MET)
+        moved = rearranged(values, closer)
+        if (off := np.abs(misses(moved, copula.target)).max()) < least - 1e-3:
+            best, least = moved, off
+        if closer.stop_reason == "time_limit":
+            break
+    return best

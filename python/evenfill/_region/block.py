@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
@@ -11,11 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from evenfill._base.errors import ConstraintError
-from evenfill._base.types import Floats
+from evenfill._base.types import Floats, Ints
 from evenfill._region.branch import SEARCH, Branch
 from evenfill._region.choices import MAX_PATTERNS, Choices, Pattern
 from evenfill._region.rejection import TooSmallError
 from evenfill._region.ties import Ties, TooHardError
+from evenfill._spec import FILED
 
 _LISTED = 20_000
 """The points of a branch that are listed, however few the runs."""
@@ -84,6 +84,25 @@ class Block:
                 return math.inf
         return math.inf if self.listed is None else len(seen)
 
+    def recognised(self, unit: Floats, codes: Ints) -> Floats:
+        """Runs with these patterns, each made the listed point that it is but for rounding.
+
+        A range that an equality decides comes back from the factor's units with other last digits.
+        """
+        unit = unit.copy()
+        if not len(unit) or not any(self.ties.summed):
+            return unit
+        for pattern in dict.fromkeys([*self._branches, *map(tuple, codes.tolist())]):
+            branch = self.branch(pattern)
+            exact = [axis.fixed or axis.factor.stepped for axis in branch.axes]
+            if not all(exact) and branch.listing is not None:
+                points = branch.listing[0]
+                listed = dict(zip(keys_of(points[:, exact]), points, strict=True))
+                for run, key in zip(unit, keys_of(unit[:, exact]), strict=True):
+                    if key in listed and np.allclose(run, listed[key], 0, FILED, equal_nan=True):
+                        run[:] = listed[key]
+        return unit
+
     def check(self) -> None:
         """Refuse constraints that contradict each other, and name as few as do."""
         numbers = [number for number in self.ties.constraints if number not in self.ties.functions]
@@ -113,7 +132,7 @@ class Block:
     def _contradicts(self, numbers: Collection[int]) -> bool:
         """Whether some of the constraints can be shown to, in the time that is left."""
         ties = self.ties
-        if time.perf_counter() > ties.deadline:
+        if ties.deadline.left() <= 0:
             return False
         some = {number: ties.constraints[number] for number in numbers}
         try:

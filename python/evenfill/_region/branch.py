@@ -175,8 +175,7 @@ class Branch:
     def log_mass(self, draws: float, generator: np.random.Generator) -> float:
         """Of the probability or density that the rows hold, as exact as so many draws show it."""
         assert self._region is not None
-        with self.ties.limited():
-            return self._region.log_mass(draws, _args.seed(generator))
+        return self.ties.log_mass(self._region, draws, generator)
 
     def _drawer(self, generator: np.random.Generator, *, even: bool) -> Callable[[int], Floats]:
         """Draws from the axes' distributions: independent, or `even` ones from a sequence."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
 
 from evenfill._constraints.constraint import MAX_ROWS, Constraint
 from evenfill._region.block import Block
+from evenfill._region.deadline import NEVER, Deadline
 from evenfill._region.ties import Ties
 from evenfill._spec import Spec
 from evenfill._spec.trial import factors_read
@@ -23,7 +23,7 @@ UNSTEADY = (
 
 
 def partition(
-    space: Spec, n: int, *, whole: bool, exact: bool = False, deadline: float = math.inf
+    space: Spec, n: int, *, whole: bool, exact: bool = False, deadline: Deadline = NEVER
 ) -> list[Block]:
     """The checked blocks, for about `n` runs. If `whole`, all factors make one.
 

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
-import time
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evenfill import _core
+from evenfill._base import args as _args
 from evenfill._base.errors import ConstraintError
 from evenfill._base.types import Floats
 from evenfill._constraints.constraint import Columns, Constraint, Row, System, satisfied
 from evenfill._region.axis import Axis
+from evenfill._region.deadline import NEVER, Deadline
 from evenfill._spec import Spec
 from evenfill._spec.correlation import Copula
 
@@ -23,9 +23,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from evenfill._core.region import Region
-
-_LEAST_SECONDS = 0.15
-"""What a step of the set-up may take even if the time is up."""
 
 
 class TooHardError(ConstraintError):
@@ -40,7 +37,7 @@ class Ties:
         space: Spec,
         columns: Sequence[int],
         constraints: Mapping[int, Constraint],
-        deadline: float = math.inf,
+        deadline: Deadline = NEVER,
     ) -> None:
         self.space, self.columns, self.constraints = space, list(columns), constraints
         self.deadline = deadline
@@ -65,12 +62,13 @@ class Ties:
                 self._linear[number] = rows
         self._systems: dict[frozenset[str], System] = {}
         self._regions: dict[tuple[object, ...], Region | None] = {}
+        self._masses: dict[Region, tuple[float, float]] = {}
 
     @cached_property
     def copula(self) -> Copula | None:
         if self.space.copula is None:
             return None
-        copula = Copula(self.space.copula.target[np.ix_(self.columns, self.columns)])
+        copula = self.space.copula.among(self.columns)
         return copula if len(copula.linked) else None
 
     @cached_property
@@ -137,22 +135,31 @@ class Ties:
     def region(self, axes: Sequence[Axis], rows: Floats, most_listed: int) -> Region | None:
         """`_core.region.solve`, once for all branches that differ only in their columns."""
         key = rows.tobytes(), most_listed, *(axis.key for axis in axes)
-        if key not in self._regions:
-            with self.limited() as seconds:
+        with self.limited() as seconds:
+            if key not in self._regions:
                 margins = [axis.margin for axis in axes]
                 self._regions[key] = _core.region.solve(margins, rows, most_listed, seconds)
         return self._regions[key]
+
+    def log_mass(self, region: Region, draws: float, generator: np.random.Generator) -> float:
+        """`Region.log_mass`, unless it is known as exactly."""
+        if self._masses.get(region, (-1.0, 0.0))[0] < draws:
+            with self.limited():
+                self._masses[region] = draws, region.log_mass(draws, _args.seed(generator))
+        return self._masses[region][1]
 
     @contextlib.contextmanager
     def limited(self) -> Iterator[float]:
         """Gives the seconds that the core has, and names the constraints in its refusals."""
         numbers = list(self._linear)
-        before, numbers = ("", numbers) if len(numbers) < 6 else ("the linear constraints", [])
+        before, numbers = ("", numbers) if 0 < len(numbers) < 6 else ("the constraints", [])
         try:
-            yield max(self.deadline - time.perf_counter(), _LEAST_SECONDS)
+            if (seconds := self.deadline.left()) <= 0:
+                raise TimeoutError
+            yield seconds
         except TimeoutError:
             raise TooHardError(
-                f"time_limit ended before the runs were found that meet {before}",
+                f"time_limit ended before runs were found that meet {before}",
                 numbers,
                 "; raise it, or leave it out",
             ) from None

@@ -151,11 +151,13 @@ class Space(Stored):
     def sample(self, n: int, *, rng: Seed = None) -> Floats:
         """Plain Monte Carlo draws, (n, d) in the factors' units with a category as its index.
 
-        The correlations come from a Gaussian copula, and every draw is feasible. Where linear
-        constraints leave little of the box, the draws are far-apart points of a random walk. A
-        region that functions make too small to find is a ValueError that gives the share found.
+        The correlations come from a Gaussian copula, and the draws follow the distribution given
+        that the constraints hold. A region that they cannot be shown to cover is a ValueError, and
+        so is a correlation that the factors' levels do not allow.
         """
         rows, _ = _args.shape(n, len(self))
+        if self._spec.copula is not None:
+            self._spec.copula.check(drawn=True)
         return self._spec.values(feasible_points(self._spec, rows, rows, _args.generator(rng)))
 
     def subspace(self, factors: Iterable[str | int]) -> Space:

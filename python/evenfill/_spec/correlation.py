@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,13 @@ from evenfill._base import frames
 from evenfill._base.types import Floats, Ints
 from evenfill._factors.conditional import Conditional
 from evenfill._factors.factor import Factor
+from evenfill._spec.levels import Ranks
 
 MAX_CORRELATED = 1000
 """The limit on the factors of anything that has a correlation matrix."""
+
+MET = 0.05
+"""A named correlation that is further off than this is refused."""
 
 _SLACK = 1e-7
 """What a matrix may be off by, from rounding: float32 has about this much."""
@@ -129,11 +134,20 @@ def _cholesky(matrix: Floats) -> tuple[Floats, bool]:
     return lower / np.sqrt((lower * lower).sum(axis=1))[:, None], exact
 
 
-class Copula:
-    """The Gaussian copula with a Spearman matrix. Its scores are (d, n): a row per factor."""
+def out_of_reach(a: str, b: str, target: float, reason: str, remedy: str = "") -> ValueError:
+    return ValueError(
+        f"correlation of {a!r} and {b!r} is {target:g}, but {reason}; ask for that{remedy}"
+    )
 
-    def __init__(self, target: Floats) -> None:
-        self.target = target
+
+class Copula:
+    """The Gaussian copula with a Spearman matrix. Its scores are (d, n): a row per factor.
+
+    Given the `factors`, it makes up for the ties among their levels.
+    """
+
+    def __init__(self, target: Floats, factors: Mapping[str, Factor] | None = None) -> None:
+        self.target, self._factors = target, factors or {}
         perfect = np.abs(target) == 1
         self.leaders: Ints = perfect.argmax(axis=1).astype(np.int64)
         """For each factor, the first with which it has a correlation of 1 or -1."""
@@ -143,15 +157,67 @@ class Copula:
         self.linked: Ints = np.flatnonzero(np.count_nonzero(target, axis=1) > 1)
         """The factors that are correlated with any other."""
 
+    def among(self, columns: Sequence[int]) -> Copula:
+        """That of some of the factors."""
+        listed = list(self._factors.items())
+        factors = dict(listed[k] for k in columns) if listed else None
+        return Copula(self.target[np.ix_(columns, columns)], factors)
+
+    @cached_property
+    def _tied(self) -> tuple[Ranks, Ints, Ints] | None:
+        """The linked factors' ranks, and the named pairs among those that ties weaken."""
+        factors = list(self._factors.values())
+        if not factors or not any(factors[k].has_cells for k in self.linked):
+            return None
+        ranks = Ranks([factors[k] for k in self.linked])
+        named = np.triu(self.target[np.ix_(self.linked, self.linked)], 1) != 0
+        a, b = np.nonzero(named & np.outer(ranks.varies, ranks.varies))
+        weakened = ranks.tied[a] | ranks.tied[b]
+        return ranks, a[weakened], b[weakened]
+
+    @cached_property
+    def _lower(self) -> Floats:
         block = np.ix_(self.linked, self.linked)
-        pearson = target[block].copy()
-        weak = (pearson != 0) & ~perfect[block]
-        values, places = np.unique(pearson[weak], return_inverse=True)
+        target, pearson = self.target[block], self.target[block]
+        weak = (target != 0) & (np.abs(target) != 1)
+        values, places = np.unique(target[weak], return_inverse=True)
         pearson[weak] = np.array([2 * math.sin(math.pi * r / 6) for r in values])[places]
         lower, exact = _cholesky(pearson)
-        self._lower = np.eye(len(target))
-        # At the edge of the possible no Gaussian copula has the target. This one is within 0.02.
-        self._lower[block] = lower if exact else _cholesky(target[block])[0]
+        if not exact:
+            # At the edge of the possible no Gaussian copula has the target. This is within 0.02.
+            pearson, lower = target, _cholesky(target)[0]
+        if self._tied:
+            (ranks, a, b), more = self._tied, np.zeros(target.shape)
+            more[a, b] = (ranks.normal(a, b, target[a, b]) - pearson[a, b]) * weak[a, b]
+            # As much of that as leaves the matrix semidefinite.
+            share = 0.0
+            for step in 0.5 ** np.arange(7):
+                stronger, exact = _cholesky(pearson + (share + step) * (more + more.T))
+                if exact:
+                    share, lower = share + step, stronger
+                if share == 1:
+                    break
+        full = np.eye(len(self.target))
+        full[block] = lower
+        return full
+
+    def check(self, *, drawn: bool) -> None:
+        """Refuse what the factors' levels cannot have or, if it is `drawn` from, the copula."""
+        if not self._tied:
+            return
+        (ranks, a, b), names = self._tied, [list(self._factors)[k] for k in self.linked]
+        target = self.target[self.linked[a], self.linked[b]]
+        most = ranks.strongest(a, b, np.sign(target))
+        off, reason = np.abs(target) - np.abs(most), "the most that their levels allow is"
+        if drawn and off.max(initial=0) <= MET:
+            root = self._lower[self.linked]
+            normal = np.einsum("ik,jk->ij", root, root)[a, b]
+            most = np.where(np.abs(normal) < 0.999, ranks.spearman(a, b, normal), most)
+            off = np.abs(target - most)
+            reason = "beside the other pairs, random draws of their levels have"
+        if off.max(initial=0) > MET:
+            k = off.argmax()
+            raise out_of_reach(names[a[k]], names[b[k]], target[k], f"{reason} {most[k]:.2f}")
 
     def mix(self, scores: Floats) -> Floats:
         """Correlated normal scores from independent ones."""
@@ -196,4 +262,4 @@ def as_copula(correlation: Any, factors: Mapping[str, Factor]) -> Copula | None:
             raise ValueError(
                 f"correlation involves {name!r}, which only some runs have; leave it out"
             )
-    return Copula(target) if np.count_nonzero(target) > len(target) else None
+    return Copula(target, factors) if np.count_nonzero(target) > len(target) else None

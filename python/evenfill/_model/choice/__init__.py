@@ -25,8 +25,8 @@ def suggest(aim: Aim, n: int, pending: Any, rng: Seed) -> Any:
     """New runs in the user's form. The last three arguments are the user's, unchecked."""
     n, generator = _args.count("n", n, high=MAX_SUGGESTED), _args.generator(rng)
     study = aim.study
+    _args.check_rows("pending", pending, MAX_RUNS)
     waiting = read("pending", [] if pending is None else pending, study.domain.space)
-    _args.count("the number of pending runs", len(waiting), high=MAX_RUNS)
     if not n:
         return study.in_form(waiting[:0])
     limits = [Limit.of(aim.posteriors[name], *ends) for name, ends in aim.limits.items()]

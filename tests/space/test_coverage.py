@@ -1,0 +1,110 @@
+"""That draws and designs reach the whole of a region, against enumeration and rejection."""
+
+import itertools
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.optimize import LinearConstraint
+from scipy.spatial.distance import pdist
+
+import evenfill as ef
+import random_spaces
+
+
+@pytest.mark.parametrize("first", range(0, 200, 20))
+def test_random_spaces_are_drawn_rightly(first):
+    for seed in range(first, first + 20):
+        random_spaces.judge(seed)
+
+
+def test_integers_cross_a_narrow_band():
+    factors = {"n": ef.Integer(0, 4), "a": (0, 100), "b": ef.Integer(0, 4)}
+    space = ef.Space(factors, constraints=LinearConstraint([20, 0.1, 20], 68, 70))
+    drawn = space.sample(4000, rng=0)[:, 0].astype(int)
+    assert_allclose(np.bincount(drawn) / 4000, 0.25, atol=0.03)
+    runs = ef.design(space, 20, rng=0)
+    assert_allclose(np.bincount(runs["n"]), 5, atol=1)
+    assert ef.fit(runs, runs["n"]).mean().value == pytest.approx(1.5, abs=0.05)
+
+
+THREE = [[1.2, 1, 1.2, 1.2, 150], [0.5, 2, 2.5, 40, 0.35], [0.35, 3, 0.35, 7, 150]]
+
+
+@pytest.mark.parametrize(
+    ("factors", "matrix", "sums", "run"),
+    [
+        ([ef.Discrete([-1, 0, 5])], [1], 0, [0]),
+        ([ef.Uniform(273, 274, step=0.01)], [1], 273.96, [273.96]),
+        ([ef.Uniform(10, 11, step=0.01)] * 2, [[1, 1], [1, -1]], [20.01, 0.01], [10.01, 10]),
+        (
+            [ef.Integer(0, 10), (0, 5), (0, 10), ef.Integer(0, 5), ef.Integer(0, 10)],
+            THREE,
+            [910.98, 172.75, 937.115],
+            [1, 2.7, 1.9, 4, 6],
+        ),
+    ],
+)
+def test_the_only_feasible_run_is_found(factors, matrix, sums, run):
+    space = ef.Space(factors, constraints=LinearConstraint(matrix, sums, sums))
+    assert_allclose(ef.design(space, 1, rng=0).to_numpy(), [run])
+    assert_allclose(space.sample(2, rng=0), [run, run])
+
+
+def test_a_branch_with_one_value_left_does_not_vanish():
+    factors = {
+        "on": ef.Integer(0, 1),
+        "x": ef.Conditional(ef.Discrete([-1, 0, 5]), when={"on": [1]}),
+    }
+    space = ef.Space(factors, constraints=ef.Linear({"x": 1}, low=0, high=0))
+    assert sorted(ef.design(space, 2, rng=0)["on"]) == [0, 1]
+    assert space.sample(2000, rng=0)[:, 0].mean() == pytest.approx(0.25, abs=0.04)
+
+
+def test_ten_integers_under_two_totals_have_the_margins_of_all_solutions():
+    rng = np.random.default_rng(0)
+    matrix = rng.integers(1, 100, (2, 10))
+    sums = matrix @ rng.integers(0, 11, 10)
+    space = ef.Space([ef.Integer(0, 10)] * 10, constraints=LinearConstraint(matrix, sums, sums))
+    # Each half's solutions are counted by the sums that the other half must make up.
+    half = np.indices([11] * 5).reshape(5, -1).T
+    left = half @ matrix[:, :5].T @ [10**5, 1]
+    right = np.sort((sums - half @ matrix[:, 5:].T) @ [10**5, 1])
+    ways = np.searchsorted(right, left, "right") - np.searchsorted(right, left)
+    drawn = space.sample(4000, rng=0).astype(int)
+    for ours, theirs in zip(drawn.T, half.T, strict=False):
+        shares = np.bincount(theirs, ways) / ways.sum()
+        assert_allclose(np.bincount(ours, minlength=11) / 4000, shares, atol=0.025)
+    runs = ef.design(space, 30, rng=0)
+    assert (runs.to_numpy() @ matrix.T == sums).all() and pdist(runs.unit).min() > 0.5
+
+
+def test_a_slanted_thin_box_under_long_rows_is_drawn_uniformly():
+    rng = np.random.default_rng(0)
+    matrix, widths = stats.ortho_group.rvs(50, random_state=rng), np.geomspace(1e-6, 0.1, 50)
+    low = matrix @ rng.uniform(0.3, 0.7, 50)
+    space = ef.Space([(0, 1)] * 50, constraints=LinearConstraint(matrix, low, low + widths))
+    within = (space.sample(1000, rng=0) @ matrix.T - low) / widths
+    assert min(stats.kstest(x, "uniform").pvalue for x in within.T) > 1e-5
+    assert np.abs(np.corrcoef(within.T) - np.eye(50)).max() < 0.16
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_added_run_is_an_unused_combination(seed):
+    space = [ef.Integer(1, 4), ef.Integer(1, 4), ef.Integer(1, 2)]
+    runs = ef.design(space, 16, effort=0.1, rng=seed)
+    for n in (1, 9, 6):
+        runs = ef.design(space, n, existing=runs, effort=0.1, rng=seed)
+    every = set(itertools.product(range(1, 5), range(1, 5), (1, 2)))
+    assert {tuple(run) for run in runs.to_numpy()} == every
+
+
+@pytest.mark.parametrize("digits", ["{:.2f}", "{:.3g}"])
+def test_rounded_shares_are_inside_the_space_and_wrong_ones_are_not(digits):
+    space = ef.Space([(0, 100)] * 3, constraints=LinearConstraint([1, 1, 1], 100, 100))
+    old = np.vectorize(lambda x: float(digits.format(x)))(ef.design(space, 30, rng=0).to_numpy())
+    assert np.abs(old.sum(axis=1) - 100).max() > 0.005
+    old[0] = 30, 30, 40.5
+    with pytest.warns(UserWarning, match="^1 of the 30"):
+        ef.design(space, 2, existing=old, rng=0)
