@@ -103,6 +103,13 @@ def test_nothing_is_past_a_value_at_which_runs_pile_up(response, high):
     assert model.probability(above=0).value == pytest.approx(np.mean(response(NEW) > 0), abs=0.3)
 
 
+def test_little_is_past_a_value_at_which_runs_level_off():
+    for seed in range(3):
+        x = even(32, seed)
+        model = ef.fit(x, np.tanh(6 * hinge(1.6 * x)) + 0.3 * (x[:, 0] < 0.1))
+        assert model.predict(NEW).max() < 1.002
+
+
 def test_the_lowest_level_of_a_grid_is_no_bound():
     x = 0.2 + 0.6 * np.indices([3] * 3).reshape(3, -1).T / 2
     assert ef.fit(x, x[:, 0]).predict([0, 0.5, 0.5]) < 0.15

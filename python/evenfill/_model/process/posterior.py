@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenfill._base.blocks import blocks
-from evenfill._base.types import Floats
+from evenfill._base.types import Floats, Ints
 from evenfill._model.process.calibration import Calibration, calibrate
 from evenfill._model.process.clusters import by_cluster, clusters
 from evenfill._model.process.data import Data, places
@@ -35,6 +35,9 @@ its error is below this share of the other's."""
 
 _FEWEST = 12
 """Fewer clusters than this cannot say which fit is better."""
+
+_FLAT = 1e-3
+"""Responses within this share of their range from an end have levelled off there."""
 
 
 class Fitted(NamedTuple):
@@ -73,27 +76,24 @@ class Posterior:
         differ = bool((np.abs(s - s[first][place]) > 1e-9 + 1e3 * moved).any())
         self.data = Data(x[first], place, s, noise or differ)
         if fitted is None:
-            floor, ceiling = (_piles_up(self.data, layout, end) for end in (0, 1))
-            low = float(y.min()) if floor or not self.half else bounds[0]
-            self.bounds = low, float(y.max()) if ceiling or not self.half else bounds[1]
+            self._fit(layout, bounds)
         else:
             self.bounds = fitted.bounds
-        self._ends = self.scaled(np.array(self.bounds))
-        if fitted is None:
-            self._fit(layout)
-        else:
             self._take(Process(self.data, fitted.parameters), fitted.calibration)
 
-    def _fit(self, layout: Layout) -> None:
+    def _fit(self, layout: Layout, bounds: Bounds) -> None:
         data, cluster = self.data, clusters(self.data.x, self.typical, max(8, layout.size + 2))
+        below, above = (2 * _room(data, layout, cluster, end) for end in (0, 1))
+        low, high = float(self.y.min()), float(self.y.max())
+        if self.half:
+            low, high = low - below * self.half, high + above * self.half
+        self.bounds = max(low, bounds[0]), min(high, bounds[1])
         process = Process(data, likeliest(layout, data))
         self._take(process, calibration := calibrate(process, cluster))
         crowded = _FEWEST <= cluster.max() + 1 < _CROWDED * len(cluster)
         if crowded and not data.noisy and self.error:
-            error, other = (
-                self.error,
-                Process(data, by_cluster(layout, data, cluster, self.typical)),
-            )
+            error = self.error
+            other = Process(data, by_cluster(layout, data, cluster, self.typical))
             self._take(other, calibrate(other, cluster))
             if not self.error < _BETTER * error:
                 self._take(process, calibration)
@@ -101,6 +101,7 @@ class Posterior:
     def _take(self, process: Process, calibration: Calibration) -> None:
         data, weights = self.data, calibration.weights
         self.process, self.calibration = process, calibration
+        self._ends = self.scaled(np.array(self.bounds))
         self.warp = dataclasses.replace(process.warp, damping=calibration.damping)
         centred = data.s - weights @ data.averaged(data.s)
         self.spread = float(np.sqrt(weights @ data.averaged(centred**2)))
@@ -186,15 +187,18 @@ class Posterior:
         return at
 
 
-def _piles_up(data: Data, layout: Layout, end: int) -> bool:
-    """Whether so many places share the least or the greatest response that it must be a bound."""
+def _room(data: Data, layout: Layout, cluster: Ints, end: int) -> float:
+    """How far s may pass 0 or 1: not at all if runs pile up there, little if they level off."""
     s = data.averaged(data.s)
-    piled = np.abs(s - end) <= 1e-12
-    others = np.unique(s[(s > 1e-12) & (s < 1 - 1e-12)], return_counts=True)[1]
     # Rounding, and factors with few levels, make ties at other values too.
-    if piled.sum() < max(3, 2 * others.max(initial=0) + 1):
-        return False
-    # So does a level of a factor that the runs share, past which the response may well go on.
+    ties = np.unique(s[(s > 1e-12) & (s < 1 - 1e-12)], return_counts=True)[1].max(initial=0)
     curved = np.unique(layout.term_columns[layout.term_degrees > 1])
-    shared = (np.ptp(data.x[piled], axis=0) == 0) & (np.ptp(data.x, axis=0) > 0)
-    return not shared[curved].any()
+    for room, least in (0.0, 3), (_FLAT, max(4, cluster.max() / 10)):
+        piled = np.abs(s - end) <= room + 1e-12
+        if len(np.unique(cluster[piled])) < least or piled.sum() <= 2 * ties:
+            continue
+        # So does a level of a factor that the runs share, past which the response may well go on.
+        shared = (np.ptp(data.x[piled], axis=0) == 0) & (np.ptp(data.x, axis=0) > 0)
+        if not shared[curved].any():
+            return room
+    return math.inf
