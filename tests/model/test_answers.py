@@ -130,6 +130,13 @@ def test_a_probability_counts_every_part_of_a_tail():
     assert model.probability(above=stats.chi2(2).isf(1e-3)).value == pytest.approx(1e-3, rel=0.1)
 
 
+def test_a_response_at_a_threshold_is_not_past_it_but_within_a_limit():
+    x = np.indices([3, 3]).reshape(2, -1).T
+    models = ef.fit(x, {"sum": x.sum(axis=1)}, space=[ef.Integer(0, 2)] * 2)
+    assert models["sum"].probability(above=2).value == pytest.approx(1 / 3, abs=0.01)
+    assert models.probability({"sum": (2, None)}).value == pytest.approx(2 / 3, abs=0.01)
+
+
 def test_a_probability_in_a_region_is_its_share():
     space = ef.Space({"a": (0, 1), "b": (0, 1)}, constraints=ef.Linear({"a": 1, "b": 1}, high=1))
     x = space.sample(15, rng=0)

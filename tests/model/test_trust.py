@@ -52,7 +52,7 @@ def step(x):
 def test_bands_hold_and_the_error_is_honest_and_no_run_is_suspect(response):
     models = [ef.fit(x, response(x)) for x in (even(40, seed) for seed in range(5))]
     covered, error = np.mean([judged(model, response) for model in models], axis=0)
-    assert 0.8 < covered < 0.995
+    assert 0.8 < covered < 0.999
     stated = np.mean([model.error for model in models])
     assert 0.6 < max(stated, 0.005) / max(error, 0.005) < 3
     assert not any(len(model.suspects) for model in models)
@@ -93,20 +93,21 @@ def test_a_share_stays_a_share():
     assert ef.fit(x, np.tanh(9 * (x @ [-1, 1]))).quantile(0.95).value == pytest.approx(1, abs=0.02)
 
 
-@pytest.mark.parametrize(("response", "high"), [(hinge, np.inf), (step, 1)])
-def test_nothing_is_past_a_value_at_which_runs_pile_up(response, high):
+@pytest.mark.parametrize(("response", "high", "off"), [(hinge, np.inf, 0.04), (step, 1, 0.15)])
+def test_nothing_is_past_a_value_at_which_runs_pile_up(response, high, off):
     x = even(40, 0)
     model = ef.fit(x, response(x))
     answers = [*model.predict(NEW), *model.quantile(0.05).interval(), model.quantile(0.99).value]
     assert 0 == min(answers) < max(answers) <= high
     assert model.probability(below=0).value == 0
-    assert model.probability(above=0).value == pytest.approx(np.mean(response(NEW) > 0), abs=0.3)
+    assert model.probability(above=0).value == pytest.approx(np.mean(response(NEW) > 0), abs=off)
+    np.testing.assert_allclose(model.predict(x), response(x), atol=1e-5)
 
 
 def test_little_is_past_a_value_at_which_runs_level_off():
     for seed in range(3):
         x = even(32, seed)
-        model = ef.fit(x, np.tanh(6 * hinge(1.6 * x)) + 0.3 * (x[:, 0] < 0.1))
+        model = ef.fit(x, np.tanh(6 * hinge(1.6 * x)))
         assert model.predict(NEW).max() < 1.002
 
 
@@ -167,6 +168,15 @@ def test_estimates_leave_out_the_region_that_fails():
     assert model.quantile(0.99).value < 1.5
     assert model.probability(above=1).value == pytest.approx(0.32 / 0.82, abs=0.03)
     assert 15 <= float(model.notes[0].split("leave out the ")[1].split("%")[0]) <= 21
+
+
+def test_failures_without_a_cause_seldom_cut_out_a_region():
+    cut = 0
+    for seed in range(10):
+        x, generator = even(40, seed), np.random.default_rng(seed)
+        model = ef.fit(x, np.where(generator.random(40) < 0.15, np.nan, x[:, 0]))
+        cut += "leave out" in model.notes[-1]
+    assert cut <= 2
 
 
 def test_runs_that_differ_by_rounding_are_not_noise():

@@ -65,7 +65,10 @@ class Models(Stored, Mapping[str, Model]):
             raise ValueError(
                 f"limits is empty; give at least one, such as {{{next(iter(self))!r}: (None, 1)}}"
             )
-        levels = [(self[k]._posterior, self[k]._posterior.levels(*ranges[k])) for k in ranges]
+        levels = [
+            (self[k]._posterior, self[k]._posterior.levels(*ranges[k], strict=False))
+            for k in ranges
+        ]
         value, draws = probability(self._study, levels)
         notes = tuple(f"{name!r}: {note}" for name in ranges for note in self[name].notes)
         return Estimate(float(value), notes, draws)

@@ -34,12 +34,6 @@ class Limit(NamedTuple):
     @classmethod
     def of(cls, posterior: Posterior, low: float, high: float) -> Limit | None:
         """From the response's own units. None if the model tells no run from another by it."""
-        floor, ceiling = posterior.bounds
-        # Where the runs pile up at the limit, the mean swings about it. So draw the line beside it.
-        if high == floor < ceiling:
-            high = high / 2 + posterior.y[posterior.y > floor].min(initial=ceiling) / 2
-        if low == ceiling > floor:
-            low = low / 2 + posterior.y[posterior.y < ceiling].max(initial=floor) / 2
         start, end = posterior.levels(low, high)
         if np.isinf(start) and np.isinf(end):
             return None
@@ -64,7 +58,7 @@ class Limit(NamedTuple):
             # Beside a run the variance is all jitter, and the error is the mean's miss at that run.
             row = np.square(process.data.x - x).sum(axis=1).argmin()
             run = process.data.x[row, None]
-            miss = process.mean(run)[0] - process.z[row]
+            miss = process.mean(run)[0] - process.latent[row]
             variance = max(variance - process.variance(run)[0], 1e-4 * variance) + miss**2
         margin = min(errors * float(np.sqrt(variance)), (self.high - self.low) / 2.5)
         return Limit(self.process, self.low + miss + margin, self.high + miss - margin)

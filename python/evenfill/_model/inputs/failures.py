@@ -16,6 +16,9 @@ from evenfill._model.process.process import Process
 _LEAST = 0.02
 """If less of the space than this seems to work, nothing is left out of the estimates."""
 
+_CLEAR = 0.75
+"""Failures mark a region if predicting each from the others leaves this share of their variance."""
+
 
 class Failures:
     """The coordinates of the runs that `failed`, among those that were `done`."""
@@ -48,6 +51,10 @@ class Failures:
     def share(self) -> float:
         """Of the space's distribution, the part that the estimates leave out."""
         if not self:
+            return 0.0
+        process = self._process
+        misses = process.warp.backward(process.z - process.residuals) - process.data.s
+        if np.mean(misses**2) > _CLEAR * process.data.s.var():
             return 0.0
         x = self._domain.at(self._domain.sample(2**13, np.random.default_rng(0)))
         share = float(np.mean(self._risk(x) >= 0.5))

@@ -136,12 +136,15 @@ def as_range(argument: str, given: Any) -> Bounds:
     """None, or a pair of which each end may be None."""
     if given is None:
         return UNBOUNDED
-    if not isinstance(given, list | tuple | np.ndarray) or np.shape(given)[:1] != (2,):
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    if not isinstance(given, list | tuple) or len(given) != 2:
         raise TypeError(
             f"{argument} must be (low, high), with None for an open end, not {_args.show(given)}"
         )
     low, high = (
-        side if end is None or end == side else _args.real(f"an end of {argument}", end)
+        side
+        if end is None or (np.isscalar(end) and end == side)
+        else _args.real(f"an end of {argument}", end)
         for end, side in zip(given, (-math.inf, math.inf), strict=True)
     )
     if low >= high:

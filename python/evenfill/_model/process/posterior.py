@@ -80,6 +80,9 @@ class Posterior:
         else:
             self.bounds = fitted.bounds
             self._take(Process(self.data, fitted.parameters), fitted.calibration)
+        sides = self.data.averaged((y >= self.bounds[1]) - 1.0 * (y <= self.bounds[0]))
+        if self.half and sides.any() and not self.data.noisy:
+            self.process.censor(sides)
 
     def _fit(self, layout: Layout, bounds: Bounds) -> None:
         data, cluster = self.data, clusters(self.data.x, self.typical, max(8, layout.size + 2))
@@ -136,10 +139,16 @@ class Posterior:
         s = self.warp.backward(z)
         return s if self.bounds == UNBOUNDED else np.clip(s, *self._ends, out=s)
 
-    def levels(self, low: float, high: float, *, strict: bool = False) -> Bounds:
-        """The range of z in which y lies from `low` to `high`. An end may be infinite."""
+    def levels(self, low: float, high: float, *, strict: bool | None = None) -> Bounds:
+        """The range of z in which y lies from `low` to `high`. An end may be infinite.
+
+        With `strict` True or False, a response within rounding of an end is outside or inside.
+        """
         floor, ceiling = self.bounds
         start, end = self.warp.level(np.clip(self.scaled(np.array([low, high])), -1e100, 1e100))
+        if strict is not None:
+            rounding = min(5 * math.sqrt(self.process.jitter), 1e-3) * (1 if strict else -1)
+            start, end = start + rounding, end - rounding
         if strict:
             low, high = math.nextafter(low, math.inf), math.nextafter(high, -math.inf)
         if low > ceiling or high < floor:

@@ -19,12 +19,17 @@ from evenfill._model.process.search import likeliest
 _LONGEST, _FLAT = 4.0, 0.5
 """The limit on a plain process's shortest length, and that for a constant response."""
 
+_CLEARANCE = 1.0
+"""How far past a bound a held response is at least, in errors of predicting it from the others."""
+
 
 class Process:
     """The distribution of the warped response z. `warp.backward` leads to the scale of `data.s`.
 
     Attributes
     ----------
+    z, latent : ndarray
+        By place, the response, and what the mean passes through. They differ after `censor`.
     residuals, residual_variances : ndarray
         By place, the error of predicting it from the others, and that error's variance.
     """
@@ -41,8 +46,8 @@ class Process:
         scale = covariance.diagonal().mean()
         self._root, jitter = inverse_root(covariance, self.noises)
         self.jitter = float(jitter * scale)
-        self._weights = self._solve(self.z)
-        self._mean = self.kernel.sum(data.x, self._weights, self._weights @ self._features)
+        self._weights, self.latent = self._solve(self.z), self.z
+        self._mean = self._through(self.z)
         # Dubrule (1983).
         self.residual_variances: Floats = 1 / np.einsum("ij,ij->j", self._root, self._root)
         self.residuals = self._weights * self.residual_variances
@@ -55,6 +60,21 @@ class Process:
         lengths = found.kernel.lengths
         lengths = lengths * min((_LONGEST if np.ptp(data.s) else _FLAT) / lengths.min(), 1)
         return cls(data, found._replace(kernel=dataclasses.replace(found.kernel, lengths=lengths)))
+
+    def censor(self, sides: Floats) -> None:
+        """Let the mean pass the places where a bound held the response back: at 1 above, -1 below.
+
+        Through them it would waver about the bound, and put half of a plateau off it. It takes the
+        likeliest values that are clearly beyond. `z` and the residuals remain those of the runs.
+        """
+        from scipy.optimize import lsq_linear
+
+        held = np.flatnonzero(sides)
+        latent = self.z + _CLEARANCE * sides * np.sqrt(self.residual_variances)
+        moves = self._root[:, held] * sides[held]
+        further = lsq_linear(moves, -self._root @ latent, (0, np.inf), max_iter=30).x
+        latent[held] += sides[held] * further
+        self.latent, self._mean = latent, self._through(latent)
 
     def mean(self, x: Floats, slopes: Floats | None = None) -> Floats:
         """The mean at each row of `x`. Its gradients are written into `slopes`."""
@@ -101,7 +121,7 @@ class Process:
     def _rivals(self) -> list[Sum]:
         # One at a time, since each holds an n x n matrix.
         rivals = (Parameters(kernel, self.warp, noise) for kernel, noise in self.parameters.rivals)
-        return [Process(self.data, rival)._mean for rival in rivals]
+        return [Process(self.data, rival)._through(self.latent) for rival in rivals]
 
     def errors(self, size: int, generator: np.random.Generator) -> Callable[[Floats], Floats]:
         """`size` draws of the process less its mean: each a prior draw less its own fit."""
@@ -116,6 +136,10 @@ class Process:
             - self.kernel.stationary(x, places) @ weights
             - self.kernel.features(x) @ coefficients
         )
+
+    def _through(self, z: Floats) -> Sum:
+        weights = self._solve(z)
+        return self.kernel.sum(self.data.x, weights, weights @ self._features)
 
     def _covariances(self, x: Floats, features: Floats) -> Floats:
         return self.kernel.stationary(self.data.x, x, self._features @ features.T)
