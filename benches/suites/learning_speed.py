@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import warnings
 
 import numpy as np
@@ -65,6 +66,37 @@ def against_scikit_learn(responses: list[Response], n: int) -> Table:
     return table
 
 
+def questions(n: int) -> Table:
+    table = Table(
+        f"Questions at {n} x 10",
+        "The median of five, each on a new model whose notes are known.",
+        ["Call", "Milliseconds"],
+    )
+    x = ef.lhs(n, 10, rng=0)
+    y = np.sin(x[:, :5].sum(axis=1)) * abs(x[:, 5] - x[:, 6])
+    calls = {
+        "mean()": (lambda model: model.mean(), 200),
+        "quantile(0.95)": (lambda model: model.quantile(0.95), 200),
+        "quantile(0.9999)": (lambda model: model.quantile(0.9999), 200),
+        "sobol()": (lambda model: model.sobol(), 200),
+        "probability(above=0.6)": (lambda model: model.probability(above=0.6), None),
+        "shapley()": (lambda model: model.shapley(), None),
+    }
+    noting = []
+    for name, (call, target) in calls.items():
+        times = []
+        for _ in range(5):
+            model = ef.fit(x, y)
+            noting.append(timed(lambda model=model: model.notes)[1])
+            times.append(timed(functools.partial(call, model))[1])
+        median = 1e3 * np.median(times)
+        table.add(f"`{name}`", at_most(median, target, ".0f") if target else f"{median:.0f}")
+    table.add("`notes`, with the search for suspects", f"{1e3 * np.median(noting):.0f}")
+    one = median_time(lambda: model.predict(x[0]), 1001)
+    table.add("`predict` of one run", at_most(1e3 * one, 0.1, ".3f"))
+    return table
+
+
 def many_runs(n: int) -> Table:
     table = Table(
         f"{n:,} runs of 10 factors",
@@ -83,5 +115,5 @@ def many_runs(n: int) -> Table:
 
 def run(options: Options) -> list[Table]:
     if options.quick:
-        return [against_scikit_learn(TEN[2:3], 40), many_runs(40)]
-    return [against_scikit_learn(TEN, 200), many_runs(2000)]
+        return [against_scikit_learn(TEN[2:3], 40), questions(20), many_runs(40)]
+    return [against_scikit_learn(TEN, 200), questions(100), many_runs(2000)]

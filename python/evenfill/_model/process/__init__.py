@@ -2,5 +2,6 @@
 
 from evenfill._base import pickles
 
-# Pickles of format 2 name a class in a module that had this package's name.
-Process = pickles.stand_in("Process")
+
+class Process(pickles.Gone):
+    """Pickles of format 2 name this class, in a module that had this package's name."""
