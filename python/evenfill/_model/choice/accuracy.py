@@ -32,17 +32,17 @@ class Accuracy(LessVariance):
         worth *= np.exp(chance - chance.max())
         for posterior in self._posteriors:
             plain = posterior.plain
-            weights = _weights(plain, posterior.process, x) * worth
+            weights = _weights(plain, posterior.mean(x), x) * worth
             # Each response counts by its own squared error.
             weights *= (posterior.error**2 + 1e-30) / (weights @ plain.variance(x))
             self.targets.append(Targets(plain, x, weights))
         return search.spread(size, n)
 
 
-def _weights(plain: Process, full: Process, targets: Floats) -> Floats:
+def _weights(plain: Process, full: Floats, targets: Floats) -> Floats:
     """How much larger than its variance suggests the plain process's error is at each target.
 
-    One sign is that it mispredicts the runs nearby, and the other that the full process disagrees.
+    One sign is that it mispredicts the runs nearby, and the other that the `full` prediction differs.
     """
     from scipy.spatial.distance import cdist
 
@@ -50,7 +50,7 @@ def _weights(plain: Process, full: Process, targets: Floats) -> Floats:
     squares = cdist(plain.kernel.scaled(targets), plain.kernel.scaled(plain.data.x), "sqeuclidean")
     closeness = (squares + 1e-12) ** -2.5
     nearby = closeness @ surprise / closeness.sum(axis=1)
-    other = plain.warp.forward(np.clip(full.warp.backward(full.mean(targets)), -1, 2))
+    other = plain.warp.forward(np.clip(full, -1, 2))
     disagreement = (other - plain.mean(targets)) ** 2 / plain.variance(targets)
     weights: Floats = 0.1 + nearby / (nearby.mean() or 1) + 2 * disagreement
     return weights
