@@ -246,6 +246,7 @@ def _as_executor(executor: object) -> Executor:
 def rearranged(values: NDArray[Any], found: Found) -> NDArray[Any]:
     """An array of the design's shape, with its entries moved as `Search.rearrange` found best."""
     origins, moved = found.design.reshape(values.shape), np.empty(values.shape, values.dtype)
+    flat, d = values.ravel(), np.intp(values.shape[1])
     for rows in blocks(*values.shape):
-        moved[rows] = np.take_along_axis(values, origins[rows], axis=0)
+        moved[rows] = flat.take(origins[rows].astype(np.intp) * d + np.arange(d))
     return moved

@@ -107,7 +107,9 @@ impl Criterion for Representative {
         Ok(Score::of(value))
     }
 
-    fn tuning(&self, _: usize, d: usize) -> Tuning {
+    fn tuning(&self, n: usize, d: usize) -> Tuning {
+        // A pass slows as the design outgrows the caches.
+        let slowing = 1.0 + ((n * d) as f64 / 500_000.0).min(2.0);
         Tuning {
             ranked: true,
             work: Work {
@@ -117,9 +119,9 @@ impl Criterion for Representative {
             // Some slow wave is nearly constant over a lattice, and a search does not mend that.
             starts: Starts::Net(Unanchored::new(d).weight),
             descent: Some(Descent {
-                pair_seconds: 0.15e-9 + 0.075e-9 * d as f64,
+                pair_seconds: slowing * (0.15e-9 + 0.075e-9 * d as f64),
                 guards_faces: true,
-                few_rows: fitted("few_rows", 40.0) + fitted("narrow", 2500.0) / (d * d) as f64,
+                few_rows: fitted("few_rows", 14.0) + fitted("narrow", 200.0) / (d * d) as f64,
             }),
             cooling: Cooling::of_both(),
         }

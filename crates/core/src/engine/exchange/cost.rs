@@ -78,7 +78,9 @@ fn possible_descent(problem: &Problem) -> Option<DescentPlan> {
     } = problem.tuning.descent?;
     let seconds = pairs * pair_seconds + (3000.0 + 25.0 * n * d) * NANOSECOND;
     let ordered = (0..values.d).filter(|&k| !values.nominal[k] && values.is_distinct(k));
-    // Few rows, categories and tied values need exchanges: a slope says little about them.
+    // Few rows, categories and tied values need exchanges: a slope says little about them. And it
+    // does not lead a row past many fixed ones to a hole.
+    let few_rows = few_rows.max(values.fixed.min(100 + values.fixed / 10) as f64);
     let share = ordered.count() as f64 / d * (1.0 - few_rows / free);
     (problem.is_free() && share > 0.3).then_some(DescentPlan {
         seconds,
@@ -121,24 +123,37 @@ pub fn construction(problem: &Problem, budget: f64) -> f64 {
         // Here periodic designs are the best known, and a search only trims them.
         (Starts::Packing(_), ..=2) => 0.7,
         (Starts::Packing(_), 3) => 0.4,
-        (Starts::Packing(_), _) => fitted("construction", 0.04),
         // The larger a design, the more of its lattice a descent leaves.
         (Starts::Lattice(..), _) if steps > 0.0 && problem.values.n > 2000 => {
             fitted("construction", 0.16)
         }
-        (Starts::Lattice(..), _) => fitted("construction", 0.08),
+        _ => fitted("construction", 0.08),
     };
     share * budget
 }
 
 /// A restart at an effort of 1.
 pub fn default_seconds(problem: &Problem) -> f64 {
-    let values = &problem.values;
-    let entries = sweep(problem);
-    let (free, base) = (
-        values.free() as f64,
-        problem.tuning.work.entry_seconds * entries,
-    );
+    let (values, free) = (&problem.values, problem.values.free() as f64);
+    let base = problem.tuning.work.entry_seconds * sweep(problem);
+    if problem.net().is_none() {
+        searching(problem, base)
+    } else if problem.has_ties || values.fixed > 0 {
+        // The net knows of neither, and the more rows, the more there is to mend.
+        let seconds = (0.7 * searching(problem, base)).min(0.65 * base * (1.0 + free / 500.0));
+        // Where every column has ties, a short search would leave runs repeated.
+        let can_repeat = !(0..values.d).any(|k| values.is_distinct(k));
+        seconds.min(if can_repeat { f64::INFINITY } else { LONGEST })
+    } else {
+        // The more rows, the more of the work the net has done.
+        let small = 1.0 / (1.0 + libm::pow(free / 600.0, 3.5));
+        (base * (fitted("large_budget", 0.085) + fitted("small_budget", 0.38) * small)).min(LONGEST)
+    }
+}
+
+/// Without a net, from the `base` that the entries alone would need.
+fn searching(problem: &Problem, base: f64) -> f64 {
+    let (entries, free) = (sweep(problem), problem.values.free() as f64);
     // An exchange costs O(n), so many rows need more than their share of time.
     let mut seconds = base * libm::pow(1.0 + free / 1000.0, 0.28);
     if problem.has_ties || !matches!(problem.class, Class::Free) {
@@ -148,24 +163,8 @@ pub fn default_seconds(problem: &Problem) -> f64 {
             .max(0.04_f64.min(4e-6 * entries * entries));
     }
     // A descent gets further in less time.
-    let saved = possible_descent(problem).map_or(0.0, |plan| 0.64 * plan.share * plan.share);
+    let plan = descent(problem, seconds / 2.0).or(possible_descent(problem));
+    let saved = plan.map_or(0.0, |plan| 0.64 * plan.share * plan.share);
     // In proportion at first, and levelling off at ten seconds.
-    seconds = (1.0 - saved) / (1.0 / seconds + 0.1);
-    if problem.net().is_none() {
-        seconds
-    } else if problem.has_ties || values.fixed > 0 {
-        // The net knows of neither, and the more rows, the more there is to mend.
-        let seconds = (0.7 * seconds).min(base * 0.65 * (1.0 + free / 500.0));
-        // Where every column has ties, a short search would leave runs repeated.
-        let can_repeat = !(0..values.d).any(|k| values.is_distinct(k));
-        if can_repeat {
-            seconds
-        } else {
-            seconds.min(LONGEST)
-        }
-    } else {
-        // The more rows, the more of the work the net has done.
-        let small = 1.0 / (1.0 + libm::pow(free / 450.0, 2.5));
-        (base * (fitted("large_budget", 0.075) + fitted("small_budget", 0.36) * small)).min(LONGEST)
-    }
+    (1.0 - saved) / (1.0 / seconds + 0.1)
 }

@@ -42,22 +42,26 @@ impl<'a> State<'a> {
         clock: &Clock,
     ) -> Result<Self> {
         let Values { n, d, .. } = *position.design.values;
-        // Steps scale with the spacing of the points.
-        let spacing = libm::pow(n as f64, -1.0 / d as f64);
-        let mut first = spacing * fitted("first_stride", 0.05);
+        // The first step scales with the spacing of the points, in slots.
+        let (spacing, slot) = (libm::pow(n as f64, -1.0 / d as f64), 1.0 / n as f64);
+        let mut first = spacing * fitted("first_stride", 0.05) / slot;
         if shaped {
             // The more points along an axis, the harder a lattice is to beat once it has melted.
             first *= libm::pow(fitted("melting_points", 1.8) * spacing, 2.6).min(1.0);
         }
-        let (begun, last) = (clock.progress(), spacing * fitted("last_stride", 0.0016));
+        // Steps far below one slot move nothing.
+        let first = first.max(fitted("least_stride", 2.2));
+        let (begun, last) = (clock.progress(), fitted("last_stride", 0.2) * first.sqrt());
         let steps = plan.share * clock.left() * clock.cost / plan.seconds;
+        // Momentum takes some steps to build up and to die down, and few columns leave little room.
+        let most = (d as f64 / (d as f64 + fitted("friction", 1.8))).min(0.85);
+        let momentum = (steps / (steps + fitted("inertia", 14.0))).min(most);
         Ok(Self {
             gradient,
             plan,
             span: [begun, begun + plan.share * (1.0 - begun)],
-            strides: [first, last.min(first / 2.0)],
-            // Momentum takes some steps to build up, and as many to die down.
-            momentum: (steps / (steps + fitted("inertia", 14.0))).min(0.82) as f32,
+            strides: [first * slot, last * slot],
+            momentum: momentum as f32,
             lowest: f64::INFINITY,
             start: (position.design.try_clone()?, f64::INFINITY),
             flow: Flow::new(&position.design)?,

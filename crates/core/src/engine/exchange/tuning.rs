@@ -89,7 +89,7 @@ impl Cooling {
         Self {
             heat: fitted("heat", 0.3),
             climbs: fitted("climbs", 0.09),
-            reach: fitted("reach", 0.2),
+            reach: fitted("reach", 0.5),
             tied: 1.0,
             longest: fitted("longest", 10.0),
             melting: fitted("melting", 35.0),
@@ -100,7 +100,6 @@ impl Cooling {
     /// Fitted to the product of phi_20 and a discrepancy.
     pub fn of_both() -> Self {
         Self {
-            reach: fitted("reach", 0.8),
             longest: fitted("longest", 3.0),
             ..Self::of_distances()
         }
