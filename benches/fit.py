@@ -49,11 +49,11 @@ def mixed() -> list[float]:
     ]
 
 
-def errors(*sizes: int) -> Loss:
+def errors(*sizes: int, per_input: int = 15) -> Loss:
     """The logarithms of the errors of the mean, the deviation and the tails, with d in `sizes`."""
 
     def loss() -> list[float]:
-        designs = {d: [ef.optimal_lhs(15 * d, d, rng=seed) for seed in SEEDS] for d in sizes}
+        designs = {d: [ef.optimal_lhs(per_input * d, d, rng=s) for s in SEEDS] for d in sizes}
         cases = [responses.of(formula, d) for d in sizes for formula in responses.ANY_SIZE]
         return [np.log(worth.errors(case, designs[case.d], 0)[2:]).mean() for case in cases]
 
@@ -80,9 +80,10 @@ DEPTH = [
     for n, d in [(25, 10), (30, 3), (50, 5)]
 ]
 COOLING = ["heat", "climbs", "reach", "longest", "melting", "patience", "gain"]
-SHAPE = ["cold", "gentle_heat", "cold_by_size", "reach_by_size"]
+SHAPE = ["cold", "gentle_heat", "cold_by_size"]
 SHAPE += [f"{name}_by_length" for name in ("hot", "cold", "climbs")]
 DESCENT = ["first_stride", "last_stride", "melting_points", "inertia", "few_rows"]
+DESCENT += ["least_stride", "friction"]
 SMALL, LARGE = (
     [(12, 4), (25, 4), (50, 5), (100, 10), (300, 3)],
     [(220, 8), (500, 10), (400, 30), (2500, 5)],
@@ -95,7 +96,9 @@ GROUPS: dict[str, tuple[list[str], Loss]] = {
     "schedule": (SHAPE, values("allround", *SMALL)),
     "descent": ([*DESCENT, "construction", "slack"], values("allround", *LARGE)),
     "maximin-descent": (["first_p", "last_p", "construction"], values("maximin", *LARGE)),
-    "few-steps": (["fewest_steps", "sequence_steps"], values("representative", (8000, 5))),
+    "few-steps": (["fewest_steps", "large_budget"], values("representative", (8000, 5))),
+    "shares": (["few_rows", "narrow", "small_budget"], values("representative", *SMALL[2:])),
+    "settling": (["moments", "parting"], errors(5, 10, per_input=300)),
     "arrays": (["array_climbs", "structured"], values("allround", (49, 6), (81, 8), strength=2)),
     "few-levels": (["favour", "tied"], mixed),
     "sa": (["hottest"], values("phi_p", (12, 4), (50, 5), (100, 10), method="sa")),

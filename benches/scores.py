@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 from scipy.stats import qmc
 
@@ -23,6 +24,13 @@ def ranks(points: np.ndarray) -> np.ndarray:
 
 def centred(points: np.ndarray) -> np.ndarray:
     return (ranks(points) + 0.5) / len(points)
+
+
+def closest(points: np.ndarray) -> float:
+    """The smallest distance. Only points within that of some first ones need be looked for."""
+    tree = KDTree(points)
+    bound = tree.query(points[:2000], k=2)[0][:, 1].min()
+    return float(min(bound, tree.query(points, k=2, distance_upper_bound=bound)[0][:, 1].min()))
 
 
 def separation(points: np.ndarray) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, product
 
 import numpy as np
@@ -11,10 +11,11 @@ from scipy.interpolate import RBFInterpolator
 from scipy.stats import qmc
 
 import process
-from responses import Response
+from responses import Formula, Response
 
 TASKS = ("process", "spline", "mean", "deviation", "tails")
 ORIENTATIONS = 24
+LARGE = [(400, 20), (1000, 30), (1500, 10), (5000, 10)]
 Maker = Callable[[int, int, int], np.ndarray]
 """A design from n, d and a seed."""
 
@@ -56,6 +57,15 @@ def truth(response: Response) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return summary(y), points[:1024].copy(), y[:1024].copy()
 
 
+def statistics_errors(
+    response: Formula, designs: Iterable[np.ndarray], true: np.ndarray
+) -> np.ndarray:
+    """The root mean square errors of the runs' mean, deviation and tails."""
+    y = np.array([response(points) for points in designs], dtype=float)
+    mean, deviation, low, high = ((summary(y) - true) ** 2).mean(axis=0)
+    return np.sqrt([mean, deviation, (low + high) / 2])
+
+
 def errors(
     response: Response, designs: Sequence[np.ndarray], fits: int = 2, most: int = 8
 ) -> np.ndarray:
@@ -64,9 +74,8 @@ def errors(
     The last `fits` surrogates are fitted, to `most` designs, or to one above 2,000 runs.
     """
     true, test, values = truth(response)
-    y = np.array([response(points) for points in orientations(designs, ORIENTATIONS)])
-    mean, deviation, low, high = ((summary(y) - true) ** 2).mean(axis=0)
-    squares = [np.nan, np.nan, mean, deviation, (low + high) / 2]
+    turned = orientations(designs, ORIENTATIONS)
+    squares = [np.nan, np.nan, *statistics_errors(response, turned, true) ** 2]
     surrogates = [process.fit, functools.partial(RBFInterpolator, kernel="cubic")]
     chosen = designs[: most if len(designs[0]) <= 2000 else 1]
     for task in range(2 - fits, 2):

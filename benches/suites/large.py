@@ -7,17 +7,16 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.stats import qmc
 
 import peers
 from harness import Memory, Options, Table, at_least, at_most, duration, peak_memory
+from scores import closest
 
 MB = 1e6
 SIZES = [
-    *((5, 2), (200, 100)),
-    *((1_000, 5), (3_000, 5), (10_000, 5), (30_000, 5), (100_000, 5)),
-    *((1_000, 10), (10_000, 10)),
+    *((1_000, 10), (10_000, 10), (100_000, 5), (200_000, 2), (200_000, 12), (200_000, 20)),
+    *((200, 100), (999, 100), (20_000, 200), (200, 1000), (999, 1000), (4000, 1000)),
 ]
 
 
@@ -32,10 +31,6 @@ def default_call(
             setup="ef.optimal_lhs(6, 2, exchanges=1, rng=0)",
         )
         return np.load(path), memory
-
-
-def smallest_distance(points: np.ndarray) -> float:
-    return float(KDTree(points).query(points, k=2, workers=-1)[0][:, 1].min())
 
 
 def cl2(points: np.ndarray) -> float:
@@ -55,7 +50,7 @@ def against_sobol(options: Options) -> Table:
     )
     sobol = [qmc.Sobol(10, seed=seed).random(n) for seed in range(seeds)]
     for name, measure, target, bound in [
-        ("smallest distance", smallest_distance, at_least, 1.3),
+        ("smallest distance", closest, at_least, 1.3),
         ("CL2²", cl2, at_most, 1),
     ]:
         mine, theirs = median(map(measure, designs)), median(map(measure, sobol))
@@ -70,34 +65,16 @@ def against_sobol(options: Options) -> Table:
 
 
 def growth(options: Options) -> Table:
+    egobox = peers.runs("egobox", *((25, 4) if options.quick else (500, 10)), 3).seconds
     table = Table(
         "Time and memory of the default call by size",
-        "One call each, in a fresh process. The peak includes Python and NumPy.",
-        [
-            "n x d",
-            "Time",
-            "Over the time at n / 10",
-            "Peak memory, MB",
-            "Distance over Sobol's",
-            "Time over allround's",
-        ],
+        f"One call each, in a fresh process. egobox takes {duration(egobox)} at 500 x 10.",
+        ["n x d", "Time", "Over egobox's", "Added memory, MB", "Bytes per entry"],
     )
-    seconds = {}
-    for n, d in [(5, 2), (50, 2)] if options.quick else SIZES:
-        points, memory = default_call(n, d, 0)
-        seconds[n, d] = memory.seconds
-        tenth = seconds.get((n // 10, d))
-        sobol = qmc.Sobol(d, seed=0).random_base2((n - 1).bit_length())[:n]
-        table.add(
-            f"{n:,} x {d}",
-            duration(memory.seconds),
-            tenth and at_most(memory.seconds / tenth, 15, ".1f"),
-            at_most(memory.peak / MB, 200, ".0f") if n == 100_000 else round(memory.peak / MB),
-            f"{smallest_distance(points) / smallest_distance(sobol):.2f}",
-            at_most(memory.seconds / default_call(n, d, 0, "allround")[1].seconds, 1.25, ".2f")
-            if n > 500
-            else None,
-        )
+    for n, d in [(50, 2)] if options.quick else SIZES:
+        _, (added, _, seconds) = default_call(n, d, 0)
+        times = duration(seconds), at_most(seconds / egobox, 1.2, ".2f")
+        table.add(f"{n:,} x {d}", *times, round(added / MB), round(added / (n * d)))
     return table
 
 

@@ -39,6 +39,7 @@ def all_round(sizes: Sizes, seeds: int) -> Table:
             "Time",
             "Time over egobox's",
             "The default's time over egobox's",
+            "And over OpenTURNS C2's",
         ],
     )
     for n, d in sizes:
@@ -51,7 +52,8 @@ def all_round(sizes: Sizes, seeds: int) -> Table:
         ]
         egobox = peers.runs("egobox", n, d, seeds).seconds
         shares = (at_most(x.seconds / egobox, 0.5, ".2f") for x in (runs, ours.runs(n, d, seeds)))
-        table.add(f"{n} x {d}", *ratios, duration(runs.seconds), *shares)
+        quickest = ours.runs(n, d, seeds).seconds / peers.runs("OpenTURNS C2", n, d, seeds).seconds
+        table.add(f"{n} x {d}", *ratios, duration(runs.seconds), *shares, below(quickest, 1, ".2f"))
     return table
 
 

@@ -8,18 +8,18 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.spatial.distance import pdist
 
 import evenfill as ef
 import peers
 import responses
 import worth
 from harness import Options, Table, above, at_least, at_most
-from responses import ANY_SIZE, FURTHER, RESPONSES, Response
+from responses import ANY_SIZE, FURTHER, RESPONSES, ROUGH, Response
+from scores import closest
 
 FILE = "shell.png"
 SMALL_GOALS = (0.92, 0.90, 0.32, 0.48, 0.70), (1.25, 1, 1, 1, 1)
-LARGE_GOALS = (None, 1, 0.52, 0.54, 0.78), (None, 1.05, 1.05, 1.05, 1.05)
+LARGE_GOALS = (None, 1, 0.52, 0.54, 0.78), (None, 1, 1, 1, 1)
 
 
 def ours(**search: object) -> worth.Maker:
@@ -73,12 +73,12 @@ def table(title: str, note: str, first: str) -> Table:
 
 def against_peers(count: int, seeds: int) -> Table:
     found = table(
-        "Sixteen responses at n = 10 d",
+        "Twelve responses that nothing is tuned on, at n = 10 d",
         f"Errors over a plain hypercube's, from {seeds} seeds: the geometric mean over the "
         "responses, and the worst response.",
         "Design",
     )
-    cases = [(response, 10 * response.d) for response in RESPONSES[:count]]
+    cases = [(response, 10 * response.d) for response in FURTHER[:count]]
     for name in list(MAKERS)[:-1]:
         found.add(name, *cells(name, cases, seeds, 2, SMALL_GOALS if name == "evenfill" else None))
     return found
@@ -88,9 +88,9 @@ def other_cases(count: int, seeds: int) -> Table:
     found = table("The default on other responses and sizes", "As above.", "Cases")
     halves = [responses.of(f, 3 + k % 4).padded(6 + k % 4 * 2) for k, f in enumerate(ANY_SIZE)]
     for label, chosen, per_input in [
-        ("the sixteen, n = 6 d", RESPONSES, 6),
+        ("the sixteen that the weights were chosen on, n = 6 d", RESPONSES, 6),
         ("the sixteen, n = 20 d", RESPONSES, 20),
-        ("twelve others, d from 3 to 12", FURTHER, 10),
+        ("the sixteen, n = 10 d", RESPONSES, 10),
         ("thirteen with half of the inputs idle", halves, 10),
     ]:
         cases = [(response, per_input * response.d) for response in chosen[:count]]
@@ -102,14 +102,38 @@ def large(sizes: Sequence[tuple[int, int]], count: int, seeds: int) -> Table:
     found = table(
         "Hundreds and thousands of runs",
         f"Thirteen responses that take any d, three of them of normal inputs; {seeds} seeds. No "
-        "process is fitted, and above 2,000 runs the spline has one seed.",
+        "process is fitted, and above 2,000 runs the spline has one seed. The rough ones are two "
+        "kinds of step, a kink and a fast wave.",
         "n x d and design",
     )
     for n, d in sizes:
         cases = [(responses.of(formula, d), n) for formula in ANY_SIZE[:count]]
-        for name in [*list(MAKERS)[: 2 if d >= 20 else 1], "scrambled Sobol"]:
+        rough = [(responses.of(formula, d), n) for formula in ROUGH[:count]]
+        for name in ("evenfill", "scrambled Sobol"):
             goals = LARGE_GOALS if name == "evenfill" else None
             found.add(f"{n:,} x {d}, {name}", *cells(name, cases, seeds, 1, goals))
+            found.add(f"{n:,} x {d}, {name}, rough", *cells(name, rough, seeds, 0, None))
+    return found
+
+
+def huge(sizes: Sequence[tuple[int, int]], count: int) -> Table:
+    found = Table(
+        "Tens of thousands of runs, over scrambled Sobol",
+        "The same smooth responses; 4 seeds, each in 2 orientations, against 2²¹ Sobol points.",
+        ["n x d", *worth.TASKS[2:]],
+    )
+    for n, d in sizes:
+        made = [
+            list(worth.orientations([MAKERS[name](n, d, seed) for seed in range(4)], 2))
+            for name in ("evenfill", "scrambled Sobol")
+        ]
+        parts, ratios = np.split(worth.sobol(2**21, d, 1000), 128), []
+        for formula in ANY_SIZE[:count]:
+            true = worth.summary(np.concatenate([formula(part) for part in parts]))
+            mine, theirs = (worth.statistics_errors(formula, own, true) for own in made)
+            ratios.append(mine / theirs)
+        means = np.exp(np.log(ratios).mean(axis=0))
+        found.add(f"{n:,} x {d}", *(at_most(x, 1, ".2f") for x in means))
     return found
 
 
@@ -138,10 +162,6 @@ def patterns(sizes: Sequence[tuple[int, int]], seeds: int) -> Table:
             above(distance / max(others), 1, ".2f"),
         )
     return found
-
-
-def closest(points: np.ndarray) -> float:
-    return float(pdist(points).min())
 
 
 def additions(seeds: int) -> Table:
@@ -201,13 +221,13 @@ def shell(options: Options, seeds: int) -> Table:
 def run(options: Options) -> list[Table]:
     quick = options.quick
     count, seeds, few = (1, 1, 1) if quick else (99, 16, 3)
-    sizes = [(400, 20), (1000, 30), (1500, 10), (5000, 10)]
     waves = [(25, 4), (100, 10), (200, 6), (500, 10), (1000, 8), (2000, 10)]
     return [
         against_peers(count, seeds),
         shell(options, seeds),
         other_cases(count, seeds),
-        large(sizes[:1] if quick else sizes, count, few + 1),
+        large(worth.LARGE[:1] if quick else worth.LARGE, count, few + 1),
+        huge([(500, 4)] if quick else [(20_000, 4), (30_000, 10), (100_000, 20)], count),
         patterns(waves[:1] if quick else waves, few),
         additions(few),
         wrap_around(few),
