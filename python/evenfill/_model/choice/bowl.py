@@ -22,6 +22,9 @@ _POWERS = (1, 1.5, 2)
 _PRIOR = 30
 """The deviation of a coefficient, in root mean squares of the heights."""
 
+_REACH = 0.2
+"""The limit on its reach, as a share of each factor's range."""
+
 _RESOLVED = 1e-12
 """The best runs must differ by this share of the response's range."""
 
@@ -36,6 +39,8 @@ class Bowl:
     ----------
     leads : bool
         Whether it predicts the best runs, left out in turn, better than the process does.
+    reach : float
+        How far from the best run it is trusted: twice as far as the best runs lie.
     """
 
     def __init__(self, x: Floats, costs: Floats, columns: Ints, misses: Floats) -> None:
@@ -46,6 +51,7 @@ class Bowl:
         fits = (_regression(terms, heights, (1 + heights) ** power) for power in _POWERS)
         fit = min(fits, key=lambda each: each.misses[best].sum())
         self.leads = bool(unit * fit.misses[best].sum() < misses[best].sum())
+        self.reach = min(2 * float(np.abs(x[best][:, columns] - self._centre).max()), _REACH)
         self._fit, self._hessian = fit, np.zeros((d, d))
         self._hessian[self._pairs] = fit.coefficients[d + 1 :]
         self._hessian += self._hessian.T
@@ -76,10 +82,11 @@ class Bowl:
         return BowlBelief(self.mean(x), self._terms(x) @ self._fit.root, self._fit.noise)
 
     def steps(self) -> Floats:
-        """As rows, steps along its principal axes that together climb about one unit."""
+        """As rows, steps along its principal axes that together climb about one unit, in reach."""
         bends, axes = np.linalg.eigh(self._hessian)
-        # None is longer than a fifth of the space.
-        return np.asarray((axes / np.sqrt(np.maximum(np.abs(bends) * len(bends), 25))).T)
+        return np.asarray(
+            (axes / np.sqrt(np.maximum(np.abs(bends) * len(bends), self.reach**-2))).T
+        )
 
     def _terms(self, x: Floats) -> Floats:
         u, (first, second) = x[:, self._columns] - self._centre, self._pairs

@@ -6,8 +6,9 @@ An optimum under limits lies where several of them meet, which random steps neve
 
 from __future__ import annotations
 
+import contextlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +21,10 @@ from evenfill._model.choice.moves import Moves
 _DIVES = 3
 """For so many stepped factors both neighbouring levels are tried. The others are rounded."""
 
-_SLACK = 1e-7
+_SETTLED = 1e-6
+"""The step, as a share of a factor's range, at which a descent ends."""
+
+_SLACK = 1e-5
 """By how much, on the warped scale, a limit may be missed."""
 
 
@@ -58,6 +62,7 @@ class Descent:
         terms += [(p, 1, -high) for p, _, high in limits if np.isfinite(high)]
         self._processes, self._count = [term[0] for term in terms], len(objectives)
         self._signs, self._offsets = np.transpose([term[1:] for term in terms])
+        self._rows = _Rows(moves, self._start)
         self._last: tuple[bytes, Floats, Floats] | None = None
 
     def run(self, *, steps: bool = True) -> Floats:
@@ -95,11 +100,8 @@ class Descent:
 
     def _solve(self, position: Floats, free: NDArray[np.bool_]) -> _Solution:
         """The least t that no objective exceeds. The variables are the free positions, and t."""
-        from scipy.optimize import minimize
-
         position, count = position.copy(), self._count
         ceiling = (np.arange(len(self._signs)) < count).astype(np.float64)
-        last = np.append(np.zeros(free.sum()), 1)
 
         def at(variables: Floats) -> Floats:
             position[free] = variables[:-1]
@@ -111,33 +113,54 @@ class Descent:
         def slopes(variables: Floats) -> Floats:
             return np.concatenate([-self._terms(at(variables))[1][:, free], ceiling[:, None]], 1)
 
-        rows = _Rows(self._moves, self._start, free)
         if free.any():
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Values in x were outside bounds")
-                found = minimize(  # type: ignore[call-overload]
-                    lambda variables: variables[-1],
-                    np.append(position[free], self._terms(position)[0][:count].max()),
-                    jac=lambda _: last.copy(),
-                    method="SLSQP",
-                    bounds=[*zip(self._low[free], self._high[free], strict=True), (None, None)],
-                    constraints=[{"type": "ineq", "fun": room, "jac": slopes}, *rows.of(at)],
-                    options={"maxiter": 40, "ftol": 1e-8},
-                )
-            if np.isfinite(found.x).all():
-                position[free] = np.clip(found.x[:-1], self._low[free], self._high[free])
-            else:
-                position[free] = self._origin[free]
+            start = np.append(position[free], self._terms(position)[0][:count].max())
+            low, high = np.append(self._low[free], -np.inf), np.append(self._high[free], np.inf)
+            own = {"type": "ineq", "fun": room, "jac": slopes}
+            at(_least_last(start, low, high, [own, *self._rows.constraints(free, at)]))
         values = self._terms(position)[0]
-        violation = max(values[count:].max(initial=0), rows.violation(position), _SLACK)
+        violation = max(values[count:].max(initial=0), self._rows.violation(position), _SLACK)
         return _Solution(violation, values[:count].max(), position)
+
+
+class _SettledError(Exception):
+    pass
+
+
+def _least_last(start: Floats, low: Floats, high: Floats, constraints: list[Any]) -> Floats:
+    """The variables within the constraints whose last one is least."""
+    from scipy.optimize import minimize
+
+    reached, calls, slope = start, 0, np.arange(len(start)) == len(start) - 1
+
+    def last(variables: Floats) -> float:
+        nonlocal reached, calls
+        step, calls = np.abs(variables - reached)[:-1].max(), calls + 1
+        reached = variables.copy() if np.isfinite(variables).all() else reached
+        # The means have rounding errors, among which line searches would go on and on.
+        if calls > 2 and step < _SETTLED:
+            raise _SettledError
+        return float(variables[-1])
+
+    with warnings.catch_warnings(), contextlib.suppress(_SettledError):
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
+        minimize(
+            last,
+            start,
+            jac=lambda _: slope.astype(np.float64),
+            method="SLSQP",
+            bounds=list(zip(low, high, strict=True)),
+            constraints=constraints,
+            options={"maxiter": 40, "ftol": 1e-8},
+        )
+    return np.clip(reached, low, high)
 
 
 class _Rows:
     """The space's linear constraints, as functions of the positions near the run `start`."""
 
-    def __init__(self, moves: Moves, start: Floats, free: NDArray[np.bool_]) -> None:
-        self._moves, self._free, self._values = moves, free, np.nan_to_num(start[0])
+    def __init__(self, moves: Moves, start: Floats) -> None:
+        self._moves, self._values = moves, np.nan_to_num(start[0])
         empty = np.compress(np.isnan(start[0]), moves.domain.space.names)
         matrix, lower, upper = moves.rows(tuple(empty))
         self._tied = np.flatnonzero(
@@ -155,11 +178,11 @@ class _Rows:
         # Rounding must not take the result outside.
         self._bounds[self._equalities :] += 1e-8
 
-    def of(self, at: Any) -> list[Any]:
+    def constraints(self, free: NDArray[np.bool_], at: Callable[[Floats], Floats]) -> list[Any]:
         """For SLSQP, whose variables `at` makes a position."""
         if not len(self._bounds):
             return []
-        count, free = self._equalities, self._free
+        count = self._equalities
         slopes = self._at(self._moves.positions(self._values[None])[0])[1][:, free]
         # SLSQP needs independent equalities, and cannot mend a row that no variable enters.
         left, sizes, _ = np.linalg.svd(slopes[:count], full_matrices=False)

@@ -18,9 +18,6 @@ _LEADERS, _DECAY = 5, 0.6
 _MARGINS = (1, 0.2, 3)
 """The standard errors by which the limits are tightened, so that some proposal meets them."""
 
-_REACH = 0.2
-"""How far from the best run the bowl is trusted, as a share of each factor's range."""
-
 _VALLEY = 0.75
 """The share of the runs that a bowl chooses while it predicts better than the process."""
 
@@ -80,7 +77,7 @@ class Optimum(Improvement):
         self._found = found = self._optima(self._objective, np.inf)
         if bowl is None or (search.limits and not bowl.leads):
             return search.apart(found)[: search.share(n, 0.5)]
-        own = self._optima(Objective(bowl, 1), _REACH)
+        own = self._optima(Objective(bowl, 1), bowl.reach)
         first = search.apart(np.vstack([own, found] if bowl.leads else [found, own]))
         first = first[: search.share(n, 0.5)]
         more = bowl.leads * (search.share(n, _VALLEY) - len(first))
