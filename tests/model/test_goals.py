@@ -40,6 +40,11 @@ SPACES = {
         lambda a, b, c: np.log10(a / 0.02) ** 2 + (b - 6) ** 2,
         0,
     ),
+    "an open end and a gap": (
+        ef.Space({"a": ef.LogNormal(0, 1), "b": ef.Histogram([0, 0.3, 0.5, 1], [1, 0, 1])}),
+        lambda a, b: np.log(a) / 100 + (b - 0.45) ** 2,
+        stats.norm.ppf(5e-4) / 100 + 0.05**2,
+    ),
     "steps": (
         ef.Space(
             {"a": ef.Integer(0, 50), "b": ef.Uniform(0, 1, step=0.01), "c": ef.Discrete([1, 2, 7])}
@@ -336,6 +341,12 @@ def test_a_goal_that_names_no_response_or_contradicts_itself_is_refused(
 ):
     with pytest.raises(error, match=message):
         table.suggest(2, **goal)
+
+
+def test_responses_that_no_run_shares_are_refused():
+    y = {"a": [1, 2, 3, None, None, None], "b": [None, None, None, 1, 2, 3]}
+    with pytest.raises(ValueError, match="no run has all the responses"):
+        ef.fit(ef.lhs(6, 2, rng=0), y).suggest(1, minimize="a")
 
 
 def test_one_response_refuses_a_bad_goal(table):

@@ -29,6 +29,8 @@ def suggest(aim: Aim, n: int, pending: Any, rng: Seed) -> Any:
     waiting = read("pending", [] if pending is None else pending, study.domain.space)
     if not n:
         return study.in_form(waiting[:0])
+    if study.failed.all():
+        raise ValueError("no run has all the responses; fit only those that the runs share")
     limits = [Limit.of(aim.posteriors[name], *ends) for name, ends in aim.limits.items()]
     search = Search(study, [limit for limit in limits if limit], waiting, generator)
     return study.in_form(search.batch(_goal(search, aim), n))

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from evenfill._base.blocks import blocks
 from evenfill._base.types import Floats
+from evenfill._factors.factor import Factor
 from evenfill._model.inputs.axes import TAIL, Numbers
 from evenfill._model.inputs.domain import Domain
 
@@ -22,7 +23,7 @@ class Moves:
     numbers, columns : ndarray
         For each position, the number of its factor and of its coordinate.
     low, high : ndarray
-        The positions' bounds. An open end stops at the quantile `TAIL`.
+        The positions' bounds.
     matrix, lower, upper : ndarray
         The linear constraints, with a column per factor.
     """
@@ -34,12 +35,7 @@ class Moves:
         self.numbers = np.array([k for k, _, _ in spans], np.intp)
         self.columns = np.array([start for _, _, start in spans], np.intp)
         self._factors = [factor.active for factor in space.factors.values()]
-        self._ends = np.transpose(
-            [
-                f.from_unit(np.where(np.isfinite(f.support), [0, 1], [TAIL, 1 - TAIL]))
-                for f in self._factors
-            ]
-        )
+        self._ends = np.transpose([_ends(factor) for factor in self._factors])
         self.low, self.high = self.positions(self._ends)
         self.stepped = np.array([self._factors[k].stepped for k in self.numbers], np.bool_)
         self._levels = {
@@ -133,7 +129,8 @@ class Moves:
     def _nearest(self, runs: Floats) -> Floats:
         for k, factor in enumerate(self._factors):
             values = np.where(np.isnan(runs[:, k]), self._ends[0, k], runs[:, k])
-            runs[:, k] = factor.nearest(np.clip(values, *self._ends[:, k]))
+            values = factor.nearest(np.clip(values, *self._ends[:, k]))
+            runs[:, k] = factor.from_unit(factor.to_unit(values)) if factor.has_gaps else values
         return self.domain.space.blank(runs)
 
     def _on_totals(self, runs: Floats, movable: NDArray[np.bool_]) -> Floats:
@@ -152,3 +149,8 @@ class Moves:
                 part[free] = np.clip(part + step, low, high)[free]
                 free &= (part > low) & (part < high)
         return runs
+
+
+def _ends(factor: Factor) -> Floats:
+    """The least and the greatest value to try. An open or a far end stops at a quantile."""
+    return factor.from_unit(np.where(np.isfinite(factor.coded_bounds), [0, 1], [TAIL, 1 - TAIL]))

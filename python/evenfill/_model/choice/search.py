@@ -20,6 +20,9 @@ from evenfill._model.process.data import places
 
 _CANDIDATES = 1024
 
+_RISKY = 0.1
+"""The worth below which a run is too likely to fail. It stands for a risk of a third."""
+
 
 class Goal(ABC):
     """What the next runs are for. It offers candidates, and scores them as runs are taken."""
@@ -64,6 +67,12 @@ class Search:
     def moves(self) -> Moves:
         return Moves(self.domain)
 
+    @cached_property
+    def _risky(self) -> float:
+        """Where runs fail at random, all places are alike."""
+        study = self.study
+        return min(_RISKY, float(np.median(study.failures.worth(study.x[~study.failed]))) / 2)
+
     def batch(self, goal: Goal, n: int) -> Floats:
         """`n` feasible runs that are new, best first."""
         first = goal.proposals(n)
@@ -95,6 +104,8 @@ class Search:
         goal.begin(x, first + n)
         beliefs = [(limit, Belief(limit.process, x, first + n)) for limit in self.limits]
         worth, taken = np.log(self.study.failures.worth(x)), list(range(first))
+        # Often all the gain lies where runs fail, and no factor of worth makes up for that.
+        worth -= 100 * (worth < np.log(self._risky))
         for step in range(first + n):
             if step >= first:
                 chances = (limit.log_chance(b.mean, b.variance) for limit, b in beliefs)
@@ -152,12 +163,12 @@ class Search:
             limits = [limit.tightened(x, margin) for limit in limits]
         end = Descent(self.moves, start, objectives, limits, radius).run(steps=steps)
         # The descent knows neither the users' functions nor where runs fail, so go back to them.
-        for _ in range(0 if self._allowed(end[None], 0)[0] else 2):
+        for _ in range(0 if self._safe(end[None])[0] else 2):
             ends = self.moves.positions(np.array([start, end]))
             line = self.moves.moved(np.tile(start, (33, 1)), np.linspace(ends[0], ends[1], 33))
-            last = np.flatnonzero(self._allowed(line, 0)).max(initial=0)
+            last = np.flatnonzero(self._safe(line)).max(initial=0)
             start, end = line[last], line[min(last + 1, 32)]
-        return end if self._allowed(end[None], 0)[0] else start
+        return end if self._safe(end[None])[0] else start
 
     def fresh(self, runs: Floats, berth: float = 0, also: Floats | None = None) -> Floats:
         """Those that are feasible and new, and not close to a failed one, each once."""
@@ -177,6 +188,10 @@ class Search:
 
     def _pending(self, also: Floats | None) -> Floats:
         return self.pending if also is None else np.vstack([self.pending, also])
+
+    def _safe(self, runs: Floats) -> NDArray[np.bool_]:
+        worth = self.study.failures.worth(self.domain.coordinates(runs))
+        return self._allowed(runs, 0) & (worth >= self._risky)
 
     def _allowed(self, runs: Floats, berth: float) -> NDArray[np.bool_]:
         allowed, failures = self.domain.space.inside(runs, EQUAL), self.study.failures
