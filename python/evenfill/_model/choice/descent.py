@@ -144,7 +144,7 @@ def _least_last(start: Floats, low: Floats, high: Floats, constraints: list[Any]
 
     with warnings.catch_warnings(), contextlib.suppress(_SettledError):
         warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        minimize(
+        minimize(  # type: ignore[call-overload]
             last,
             start,
             jac=lambda _: slope.astype(np.float64),

@@ -11,6 +11,7 @@ from evenfill._model.choice.aim import Aim
 from evenfill._model.choice.belief import Belief, Objective
 from evenfill._model.choice.bowl import Bowl, BowlBelief
 from evenfill._model.choice.search import Goal, Search
+from evenfill._model.inputs.failures import distance
 
 _LEADERS, _DECAY = 5, 0.6
 """Candidates crowd round so many of the best runs, each with this share of the one before."""
@@ -18,12 +19,22 @@ _LEADERS, _DECAY = 5, 0.6
 _MARGINS = (1, 0.2, 3)
 """The standard errors by which the limits are tightened, so that some proposal meets them."""
 
+_SURPRISE = 1e-6
+"""Every run is expected to gain this share of its standard error, since models can be wrong. So
+once an optimum is settled, the runs look for a better one."""
+
+_SETTLED = 1e-5
+"""A proposal this near the best run is not worth making. Under limits it is a tenth of that."""
+
 _VALLEY = 0.75
 """The share of the runs that a bowl chooses while it predicts better than the process."""
 
 
 class Improvement(Goal):
-    """The highest expected improvement of `sign` times a belief on `least` (Jones et al. 1998)."""
+    """The highest expected improvement of `sign` times a belief on `least` (Jones et al. 1998).
+
+    An improvement counts from `slight` on.
+    """
 
     def __init__(
         self,
@@ -31,10 +42,10 @@ class Improvement(Goal):
         believe: Callable[[Floats, int], Belief | BowlBelief],
         sign: int,
         least: float,
-        worth: float = 0,
+        slight: float = 0,
     ) -> None:
         super().__init__(search)
-        self._believe, self._sign, self._least, self._worth = believe, sign, least, worth
+        self._believe, self._sign, self._least, self._slight = believe, sign, least, slight
 
     def begin(self, x: Floats, room: int) -> None:
         self._belief = self._believe(x, room)
@@ -48,8 +59,10 @@ class Improvement(Goal):
         deviation = np.sqrt(variance)
         # A run tells little where the noise is far above what is unknown (Huang et al. 2006).
         told = -np.expm1(-0.5 * np.log1p(variance / self._belief.noise))
-        excess = _log_excess((self._least - self._worth - self._mean) / deviation)
-        return np.asarray(np.log(deviation * told) + excess, np.float64)
+        excess = _log_excess((self._least - self._slight - self._mean) / deviation)
+        return np.asarray(
+            np.log(deviation * told) + np.logaddexp(excess, np.log(_SURPRISE)), np.float64
+        )
 
     def take(self, row: int, within: bool) -> None:
         self._belief.take(row)
@@ -65,9 +78,8 @@ class Optimum(Improvement):
         study, posterior, moves = search.study, aim.posteriors[name], search.moves
         process, order, self._best = posterior.process, aim.ranked(), study.x[aim.best()]
         least = (sign * process.mean(self._best)).min(initial=np.inf)
-        # Once the proposals have settled an optimum, the other runs look for a better one.
-        worth = np.sqrt(10 * process.jitter)
-        super().__init__(search, lambda x, room: Belief(process, x, room), sign, least, worth)
+        slight = np.sqrt(10 * process.jitter)
+        super().__init__(search, lambda x, room: Belief(process, x, room), sign, least, slight)
         self._objective, self._ranked = Objective(process, sign), study.values[order]
         self._free = moves.free(self._ranked[:1])[0, moves.numbers]
         self._bowl = Bowl.of(posterior, sign, study.x[order[0]], moves.columns[self._free])
@@ -76,9 +88,9 @@ class Optimum(Improvement):
         search, bowl = self.search, self._bowl
         self._found = found = self._optima(self._objective, np.inf)
         if bowl is None or (search.limits and not bowl.leads):
-            return search.apart(found)[: search.share(n, 0.5)]
+            return self._useful(found)[: search.share(n, 0.5)]
         own = self._optima(Objective(bowl, 1), bowl.reach)
-        first = search.apart(np.vstack([own, found] if bowl.leads else [found, own]))
+        first = self._useful(np.vstack([own, found] if bowl.leads else [found, own]))
         first = first[: search.share(n, 0.5)]
         more = bowl.leads * (search.share(n, _VALLEY) - len(first))
         if more <= 0 or not len(self._best):
@@ -95,6 +107,14 @@ class Optimum(Improvement):
         best = search.moves.positions(self._ranked[: 2 * len(centre)])
         along = search.along(centre, (best - best.mean(axis=0)) / np.sqrt(len(best)), size // 2)
         return np.vstack([self._found, near, along, search.spread(size // 4 + n, n)])
+
+    def _useful(self, runs: Floats) -> Floats:
+        """Those that tell something new: neither the best run nor a pending one stands in."""
+        search = self.search
+        runs = search.fresh(runs)
+        x, pending = search.domain.coordinates(runs), search.domain.coordinates(search.pending)
+        moved = distance(x, self._best) > (_SETTLED / 10 if search.limits else _SETTLED)
+        return runs[moved & (distance(x, pending) > distance(x, search.study.x) / 2)]
 
     def _optima(self, objective: Objective, radius: float) -> Floats:
         search, start = self.search, self._ranked[0]

@@ -14,7 +14,6 @@ from evenfill._constraints.constraint import EQUAL
 from evenfill._model.choice.belief import Belief, Limit, Objective
 from evenfill._model.choice.descent import Descent
 from evenfill._model.choice.moves import Moves
-from evenfill._model.inputs.failures import distance
 from evenfill._model.inputs.study import Study
 from evenfill._model.process.data import places
 
@@ -179,12 +178,6 @@ class Search:
             if key not in old:
                 new.setdefault(key, row)
         return runs[list(new.values())]
-
-    def apart(self, runs: Floats) -> Floats:
-        """The fresh ones, less those that a pending run is about to tell of."""
-        runs = self.fresh(runs)
-        x, pending = self.domain.coordinates(runs), self.domain.coordinates(self.pending)
-        return runs[distance(x, pending) > distance(x, self.study.x) / 2]
 
     def _pending(self, also: Floats | None) -> Floats:
         return self.pending if also is None else np.vstack([self.pending, also])
