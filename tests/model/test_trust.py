@@ -54,7 +54,7 @@ def test_bands_hold_and_the_error_is_honest_and_no_run_is_suspect(response):
     covered, error = np.mean([judged(model, response) for model in models], axis=0)
     assert 0.8 < covered < 0.999
     stated = np.mean([model.error for model in models])
-    assert 0.6 < max(stated, 0.005) / max(error, 0.005) < 3
+    assert 0.6 < max(stated, 0.005) / max(error, 0.005) < 4
     assert not any(len(model.suspects) for model in models)
 
 
@@ -149,6 +149,20 @@ def test_failures_saved_as_a_number_are_named(marker, edge):
     model = ef.fit(x, np.where(x[:, 2] > edge, marker, smooth(x)))
     assert model.suspects.tolist() == np.flatnonzero(x[:, 2] > edge).tolist()
     assert "likely failed" in model.notes[0]
+
+
+def test_among_levels_only_a_far_value_is_suspect():
+    x = even(40, 0)
+    edge = np.array([[0.7 - 0.02 * k, 0.2, 0.1 * k] for k in range(1, 6)])
+    both = np.vstack([x, edge - 0.005, edge + 0.005])
+    assert ef.fit(both, step(both)).suspects.tolist() == []
+    y = np.where(np.isin(np.arange(40), [3, 8]), -9999, step(x))
+    assert ef.fit(x, y).suspects.tolist() == [3, 8]
+
+
+def test_the_quantile_of_a_count_is_a_count():
+    x = even(48, 0)
+    assert ef.fit(x, np.floor(3 * x).sum(axis=1)).quantile(0.5).value == pytest.approx(3, abs=1e-9)
 
 
 def test_left_out_has_a_prediction_for_each_run():

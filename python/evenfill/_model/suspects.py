@@ -14,6 +14,9 @@ _FEWEST = 8
 _ROUNDS = 5
 """How many runs are left out in turn, at most. Several slips hide each other."""
 
+_STATE = 0.25
+"""A value that more of the runs share than this is a state of the system, unless it is far off."""
+
 _SURE, _APART, _MATTERS = 10.0, 6.0, 0.1
 """A suspect is off by this many standard errors, this many times the worst of the other runs, and
 this share of the response's deviation."""
@@ -41,9 +44,15 @@ def find_suspects(posterior: Posterior, noise: bool) -> dict[int, float]:
         if surprise.max() < max(2.5, 0.35 * np.sqrt(len(rest.data.x))):
             break
         worst = np.flatnonzero(~out)[surprise.argmax()]
-        # A failure's marker within the range of the rest comes with its repeats.
+        # A failure's marker comes with its repeats.
         same = y == y[worst]
-        out = out | (same if _are_rare(y[~same]) else np.arange(len(y)) == worst)
+        others = y[~(out | same)][
+            np.unique(posterior.data.place[~(out | same)], return_index=True)[1]
+        ]
+        # Among a few levels, or on a plateau, the surprising runs are those that show its edge.
+        if not (_are_rare(others) and same.mean() <= _STATE) and not _is_far(y[worst], others):
+            break
+        out = out | same
         if (rest := without(out)) is None:
             break
         contradicted = out.copy()
@@ -61,6 +70,12 @@ def _saturates(rest: Posterior, x: Floats, y: Floats, run: int) -> bool:
     expected = rest.in_units(rest.mean(x[None]))[0]
     beyond = expected < y[run] == y.min() or expected > y[run] == y.max()
     return bool(beyond and (y == y[run]).sum() > 1)
+
+
+def _is_far(value: float, others: Floats) -> bool:
+    """Whether it lies more than twice their range outside them."""
+    low, high = (float(end(others)) / 8 for end in (np.min, np.max)) if len(others) else (0, 0)
+    return high > low and not 3 * low - 2 * high <= value / 8 <= 3 * high - 2 * low
 
 
 def _are_rare(y: Floats) -> bool:
@@ -102,5 +117,7 @@ def _contradicts(rest: Posterior, x: Floats, y: Floats) -> NDArray[np.bool_]:
     s, expected = rest.scaled(y), rest.response(z)
     # Past a fitted floor or ceiling the warp allows nothing, which is more than the runs show.
     sure = np.abs(s - expected) > np.abs(rest.response(z + reach) - rest.response(z - reach)) / 2
+    # In a long tail errors grow with the response, so it must stand out on the warped scale too.
+    sure &= np.abs(rest.process.warp.forward(s) - z) > _APART * np.abs(rest.process.residuals).max()
     worst = np.abs(rest.scaled(rest.left_out()) - rest.data.s).max()
     return sure & (np.abs(s - expected) > max(_APART * worst, _MATTERS * rest.spread))

@@ -10,6 +10,7 @@ from evenfill._base.types import Floats
 from evenfill._model.answers.tail import Tail
 from evenfill._model.answers.uncertainty import REPLICATES, combined, few, points, toward_runs
 from evenfill._model.inputs.study import Study
+from evenfill._model.process.data import Data
 from evenfill._model.process.posterior import Posterior
 
 _RESOLUTION = 1e-6
@@ -42,7 +43,8 @@ class Distribution:
 
     def quantile(self, p: float) -> tuple[Floats, Floats]:
         if min(p, 1 - p) >= _FAR:
-            return self.estimate(lambda s: np.quantile(s, p, axis=-1))
+            value, draws = self.estimate(lambda s: np.quantile(s, p, axis=-1))
+            return _on_a_level(value, draws, self._posterior.data), draws
         posterior, generator = self._posterior, np.random.default_rng(0)
         sign, beyond = (1, 1 - p) if p > 0.5 else (-1, p)
         tail = Tail(self._study, lambda x: sign * posterior.process.mean(x), generator, beyond)
@@ -56,6 +58,14 @@ class Distribution:
         )
         value, replicates, drawn = (posterior.response(sign * z) for z in levels)
         return combined(value[0], replicates, drawn, posterior.calibration.structural, _RESOLUTION)
+
+
+def _on_a_level(value: Floats, draws: Floats, data: Data) -> Floats:
+    """A response of a few levels, such as a count, has its quantiles on them."""
+    levels, counts = np.unique(data.averaged(data.s), return_counts=True)
+    nearest, (low, high) = np.abs(levels - value).argmin(), np.quantile(draws, [0.05, 0.95])
+    stepped = not data.noisy and 2 * (counts == 1).sum() <= len(levels)
+    return np.asarray(levels[nearest]) if stepped and low <= levels[nearest] <= high else value
 
 
 def _exceeded(scores: Floats, weights: Floats, probability: float) -> Floats:

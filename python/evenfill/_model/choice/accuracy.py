@@ -42,7 +42,7 @@ class Accuracy(LessVariance):
 def _weights(plain: Process, full: Floats, targets: Floats) -> Floats:
     """How much larger than its variance suggests the plain process's error is at each target.
 
-    One sign is that it mispredicts the runs nearby, and the other that the `full` prediction differs.
+    One sign is that it mispredicts the runs nearby, and another that `full` predictions differ.
     """
     from scipy.spatial.distance import cdist
 
