@@ -43,7 +43,7 @@ def test_the_default_is_as_even_as_sobol_points_and_further_apart(n, d):
     assert distance > 1.2
 
 
-@pytest.mark.parametrize(("n", "d"), [(100, 50), (464, 50), (5000, 50), (3000, 300)])
+@pytest.mark.parametrize(("n", "d"), [(100, 50), (464, 50), (5000, 50), (4000, 1000)])
 def test_a_wide_design_has_a_tenth_of_the_correlations(n, d):
     assert correlation(ef.optimal_lhs(n, d, restarts=1, rng=0)) < 0.1
 

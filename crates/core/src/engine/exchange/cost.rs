@@ -5,14 +5,15 @@
 
 use super::tuning::Descent;
 use super::{Method, Problem};
+use crate::driver::default_restarts;
 use crate::fitted;
 use crate::moves::Class;
 use crate::start::Starts;
 use crate::tracker::Storage;
 
 const NANOSECOND: f64 = 1e-9;
-/// The most that a restart from a net takes at an effort of 1.
-const LONGEST: f64 = 0.6;
+/// The most that the default restarts from a net take together at an effort of 1.
+const LONGEST: f64 = 1.05;
 /// The most rows with an n x n table: 16 MB for each.
 const TABLE_ROWS: usize = 2048;
 
@@ -136,6 +137,7 @@ pub fn construction(problem: &Problem, budget: f64) -> f64 {
 pub fn default_seconds(problem: &Problem) -> f64 {
     let (values, free) = (&problem.values, problem.values.free() as f64);
     let base = problem.tuning.work.entry_seconds * sweep(problem);
+    let longest = LONGEST / default_restarts(values.n) as f64;
     if problem.net().is_none() {
         searching(problem, base)
     } else if problem.has_ties || values.fixed > 0 {
@@ -143,11 +145,11 @@ pub fn default_seconds(problem: &Problem) -> f64 {
         let seconds = (0.7 * searching(problem, base)).min(0.65 * base * (1.0 + free / 500.0));
         // Where every column has ties, a short search would leave runs repeated.
         let can_repeat = !(0..values.d).any(|k| values.is_distinct(k));
-        seconds.min(if can_repeat { f64::INFINITY } else { LONGEST })
+        seconds.min(if can_repeat { f64::INFINITY } else { longest })
     } else {
         // The more rows, the more of the work the net has done.
         let small = 1.0 / (1.0 + libm::pow(free / 600.0, 3.5));
-        (base * (fitted("large_budget", 0.085) + fitted("small_budget", 0.38) * small)).min(LONGEST)
+        (base * (fitted("large_budget", 0.085) + fitted("small_budget", 0.38) * small)).min(longest)
     }
 }
 
