@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from evenfill import _core
 from evenfill._base.types import Floats, Ints
 from evenfill._constraints.constraint import EQUAL
 from evenfill._design.allocation import allocate
@@ -34,8 +35,6 @@ _TERMS = 2000
 """With more terms in the rows, the distance from the faces costs a search more than it gains."""
 _AIMS = 12
 """The further searches that may try to meet the named correlations."""
-_FEW = 4
-"""Runs are few beside this many times as many old ones. They then take the largest gaps."""
 
 
 def constrained_search(
@@ -110,7 +109,7 @@ class _Plan:
         self.inactive = space.inactive(old.values)
         self.old, self.unit = old, np.where(self.inactive, np.nan, old.unit)
         self.total = int(old.counted.sum()) + n
-        self.few = self.total > (_FEW + 1) * n
+        self.few = _core.exchange.are_few(self.total - n, n, int(self.varies.sum()))
         self.aims = np.eye(0) if space.copula is None else space.copula.target
         self.last: tuple[Task, list[Stock], list[int]] | None = None
         if options.criterion.name == "maxpro":
