@@ -24,7 +24,8 @@ from evenfill._region.tilt import tilted
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-OPEN, ZERO, INACTIVE = -1, -2, -3
+OPEN, ZERO, INACTIVE = -2, -3, -4
+"""Python gives -1 the hash of -2, with which all patterns would collide."""
 MAX_PATTERNS = 2000
 """Past this many, the patterns are a random sample."""
 _QUANTILES = np.array([0, *(np.arange(14) + 0.5) / 14, 1]).clip(1e-3, 1 - 1e-3)
