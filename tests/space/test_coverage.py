@@ -80,6 +80,28 @@ def test_ten_integers_under_two_totals_have_the_margins_of_all_solutions():
     assert (runs.to_numpy() @ matrix.T == sums).all() and pdist(runs.unit).min() > 0.5
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_every_solution_of_decimal_totals_over_uneven_levels_is_counted(seed):
+    rng = np.random.default_rng(seed)
+    levels = [np.sort(rng.choice(20, 4, replace=False)) for _ in range(4)] + [np.arange(5)] * 4
+    cents = rng.choice([35, 120, 700, 4000], (2, 8))
+    grid = np.array(np.meshgrid(*levels)).reshape(8, -1)
+    sums = cents @ grid[:, rng.integers(grid.shape[1])]
+    count = (cents @ grid == sums[:, None]).all(axis=0).sum()
+    factors = [*map(ef.Discrete, levels[:4]), *[ef.Integer(0, 4)] * 4]
+    space = ef.Space(factors, constraints=LinearConstraint(cents / 100, sums / 100, sums / 100))
+    with pytest.raises(ValueError, match=f"only {count:,} different"):
+        ef.design(space, count + 1)
+
+
+def test_a_band_that_is_parallel_to_a_total_in_one_branch_leaves_the_shares():
+    factors = [ef.OneOf(0, (0.1, 0.2)), (0, 1), (0, 1)]
+    rows = LinearConstraint([[0, 50, 50], [1, 1, 1]], [0, 1], [99, 1])
+    drawn = ef.Space(factors, constraints=rows).sample(4000, rng=0)
+    # The other two sum to 1 - x with the density 1 - x.
+    assert (drawn[:, 0] == 0).mean() == pytest.approx(1 / 1.85, abs=0.03)
+
+
 def test_a_slanted_thin_box_under_long_rows_is_drawn_uniformly():
     rng = np.random.default_rng(0)
     matrix, widths = stats.ortho_group.rvs(50, random_state=rng), np.geomspace(1e-6, 0.1, 50)

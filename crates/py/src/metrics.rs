@@ -13,9 +13,9 @@ use crate::call;
 /// `evenfill._search.task.Description`.
 #[derive(FromPyObject)]
 pub struct Description {
-    name: String,
-    p: f64,
-    t: f64,
+    pub name: String,
+    pub p: f64,
+    pub t: f64,
     theta: Vec<f64>,
 }
 

@@ -1,6 +1,5 @@
 //! The binding of `evenfill_core::engine::select`. `evenfill._design.task` describes its data.
 
-use evenfill_core::criterion::{self, Parameters};
 use evenfill_core::engine::select::{
     Block, Branch, Feature, Form, Gaps, Goal, Pair, Region, Select, Selection, Tuning,
 };
@@ -12,7 +11,7 @@ use pyo3::prelude::*;
 
 use crate::call;
 use crate::driver::{Found, Order, drive};
-use crate::metrics::unknown;
+use crate::metrics::{Description, unknown};
 use crate::region::Row;
 
 #[derive(FromPyObject)]
@@ -90,7 +89,7 @@ struct Reference<'py> {
 
 #[derive(FromPyObject)]
 struct Task<'py> {
-    criterion: (String, f64, f64, Vec<f64>),
+    criterion: Description,
     weights: Vec<f64>,
     nominal: Vec<bool>,
     pools: Vec<Pool<'py>>,
@@ -106,7 +105,7 @@ fn copied(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<f64>> {
 }
 
 fn engine(py: Python<'_>, task: Task<'_>) -> PyResult<Select> {
-    let (name, p, t, theta) = task.criterion;
+    let Description { ref name, p, t, .. } = task.criterion;
     let (goal, form) = match name.as_str() {
         "representative" => (Goal::Representative, Form::Sum { t: 2.0 }),
         "allround" => (Goal::AllRound, Form::Sum { t: 2.0 }),
@@ -114,10 +113,9 @@ fn engine(py: Python<'_>, task: Task<'_>) -> PyResult<Select> {
         "phi_p" => (Goal::PhiP(p), Form::Sum { t }),
         "maxpro" => (Goal::MaxPro, Form::Product),
         "entropy" => (Goal::Entropy, Form::Sum { t }),
-        _ => return Err(unknown("criterion for a region", &name)),
+        _ => return Err(unknown("criterion for a region", name)),
     };
-    let criterion =
-        criterion::by_name(&name, &Parameters { p, t, theta }).map_err(call::to_python)?;
+    let criterion = task.criterion.criterion()?;
     let criterion = (goal != Goal::Representative).then_some(criterion);
     let (mut pools, mut numbers) = (Vec::new(), 0);
     for pool in task.pools {

@@ -14,6 +14,7 @@ from evenfill._base.types import Floats, Ints
 from evenfill._region.shape import Coordinate, Row, Shape
 from evenfill._search import Search
 from evenfill._search.order import Order, Outcome, Report
+from evenfill._search.task import Description
 
 _BY_DISTANCE = ("maximin", "phi_p", "entropy", "maxpro")
 _EVEN = ("representative", "allround")
@@ -72,7 +73,7 @@ class Reference(NamedTuple):
 
 
 class Task(NamedTuple):
-    criterion: tuple[str, float, float, list[float]]
+    criterion: Description
     weights: list[float]
     """What each column counts in a distance."""
     nominal: list[bool]

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::mem::swap;
 
 use super::margin::{Kind, Margin};
 use super::{Row, Work};
@@ -37,12 +38,19 @@ impl Bounds {
                     rows.push(row);
                     sizes.push(size);
                 }
-                Entry::Occupied(entry) => {
-                    let (r, times) = (entry.get().0, entry.get().1 / lead);
-                    let (a, b) = (row.low * times, row.high * times);
-                    rows[r].low = rows[r].low.max(a.min(b));
-                    rows[r].high = rows[r].high.min(a.max(b));
-                    sizes[r] = sizes[r].max(size * times.abs());
+                Entry::Occupied(mut entry) => {
+                    let (r, kept) = entry.get_mut();
+                    let (own, mut other) = (&mut rows[*r], (row, size, lead));
+                    // An equality's coefficients are the units of its density, so they stay.
+                    if other.0.low == other.0.high && own.low != own.high {
+                        swap(own, &mut other.0);
+                        swap(&mut sizes[*r], &mut other.1);
+                        swap(kept, &mut other.2);
+                    }
+                    let times = *kept / other.2;
+                    let (a, b) = (other.0.low * times, other.0.high * times);
+                    (own.low, own.high) = (own.low.max(a.min(b)), own.high.min(a.max(b)));
+                    sizes[*r] = sizes[*r].max(other.1 * times.abs());
                 }
             }
         }

@@ -47,6 +47,7 @@ impl Lattice {
             let size = |&(k, _): &(usize, f64)| old.sizes[k] * step[k - first].abs();
             let (rate, size) = (at(step), own.iter().map(size).sum::<f64>());
             let exact = old.tolerance == super::bounds::EXACT;
+            new.sizes[j] = size;
             new.rates[j] = if exact || rate.abs() > 1e-15 * size {
                 rate
             } else {

@@ -33,6 +33,19 @@ impl Form {
         self.terms().next().is_none()
     }
 
+    /// Its tolerance, with what its rates' rounding comes to if each coordinate has this `reach`.
+    pub fn slack(&self, reach: impl Fn(usize) -> f64) -> f64 {
+        let sizes = self
+            .sizes
+            .iter()
+            .enumerate()
+            .map(|(k, size)| size * reach(k));
+        match self.tolerance == super::bounds::EXACT {
+            true => self.tolerance,
+            false => self.tolerance + 1e-15 * sizes.sum::<f64>(),
+        }
+    }
+
     /// Adds a multiple of another form. What cancels but for rounding is 0.
     fn add(&mut self, times: f64, other: &Self) {
         for (k, a) in other.terms() {

@@ -1,6 +1,9 @@
 use std::collections::BTreeMap;
 
+use super::billiard::Billiard;
+use super::mixing::Walk;
 use super::*;
+use crate::Rng;
 
 fn uniform(kind: Kind, high: f64) -> Margin {
     let (first, last) = kind.edges(0.0, high);

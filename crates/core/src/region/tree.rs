@@ -120,13 +120,17 @@ impl Tree {
         let mut levels: Vec<_> = (0..n).map(level).collect();
         for (f, form) in forms.iter().enumerate() {
             let (mut least, mut most, mut size) = (0.0, 0.0, 0.0);
+            let slack = form.slack(|k| match kinds[k] {
+                Kind::Whole => ends[k].1.max(-ends[k].0),
+                _ => 0.0,
+            });
             for (k, rate) in form.terms().rev() {
                 levels[k].terms.push(Term {
                     form: f,
                     rate,
                     low: form.low - most,
                     high: form.high - least,
-                    slack: (form.tolerance + 1e-15 * size) / rate.abs(),
+                    slack: (slack + 1e-15 * size) / rate.abs(),
                 });
                 let (x, y) = (rate * ends[k].0, rate * ends[k].1);
                 (least, most) = (least + x.min(y), most + x.max(y));
@@ -439,20 +443,18 @@ fn relaxation(
     let (mut rows, mut limits) = (Vec::new(), Vec::new());
     for (f, form) in forms.iter().enumerate() {
         let (low, high) = (form.low - form.offset, form.high - form.offset);
+        let slack = form.slack(|k| if whole(k) { 10.0 * columns[k].1 } else { 0.0 });
         match form.terms().take(2).collect::<Vec<_>>()[..] {
             [] => {}
             [(k, rate)] if whole(k) => {
-                let (a, b) = (
-                    (low - form.tolerance) / rate,
-                    (high + form.tolerance) / rate,
-                );
+                let (a, b) = ((low - slack) / rate, (high + slack) / rate);
                 ends[k].0 = ends[k].0.max(a.min(b).ceil());
                 ends[k].1 = ends[k].1.min(a.max(b).floor());
             }
             [(k, _)] if order[k] == f => {}
             _ => {
                 rows.push(form.rates.clone());
-                limits.push((low, high, form.tolerance));
+                limits.push((low, high, slack));
             }
         }
     }
