@@ -246,11 +246,11 @@ def distinct(x):
 
 
 def distance(ours, theirs, weights):
-    """The largest gap between two distribution functions."""
+    """The largest gap between two distribution functions. Totals far from 0 blur a value."""
     both = np.nan_to_num(np.append(ours, theirs), nan=-99)
     order = np.argsort(both)
     gaps = np.cumsum(np.append(np.full(len(ours), 1 / len(ours)), -weights / weights.sum())[order])
-    return np.abs(gaps[np.append(np.diff(both[order]) > 1e-7, True)]).max()
+    return np.abs(gaps[np.append(np.diff(both[order]) > 1e-5, True)]).max()
 
 
 def judge(seed):

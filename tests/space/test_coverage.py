@@ -1,6 +1,7 @@
 """That draws and designs reach the whole of a region, against enumeration and rejection."""
 
 import itertools
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -92,6 +93,40 @@ def test_every_solution_of_decimal_totals_over_uneven_levels_is_counted(seed):
     space = ef.Space(factors, constraints=LinearConstraint(cents / 100, sums / 100, sums / 100))
     with pytest.raises(ValueError, match=f"only {count:,} different"):
         ef.design(space, count + 1)
+
+
+@pytest.mark.parametrize("seed", [*range(20), 1056, 1256, 1808, 3068])
+def test_large_coefficients_far_from_zero_lose_no_solution(seed):
+    rng = np.random.default_rng(seed)
+    d, m = rng.integers(3, 9), rng.integers(1, 4)
+    top = int(6e4 ** (1 / d))
+    levels = [
+        np.sort(rng.choice(rng.choice([20, 1000]), min(top, 5), replace=False))
+        if rng.random() < 0.35
+        else np.arange(rng.integers(2, top + 1))
+        for _ in range(d)
+    ]
+    sizes = (
+        [35, 120, 700, 4000],
+        [1, 2, 3, -1],
+        rng.integers(-999, 999, 9),
+        rng.integers(1, 10**6, 9),
+    )
+    cents = rng.choice(sizes[rng.integers(4)], (m, d)) * (rng.random((m, d)) < 0.85)
+    grid = np.array(np.meshgrid(*levels)).reshape(d, -1)
+    high, kinds = cents @ grid[:, rng.integers(grid.shape[1])], rng.integers(5, size=m)
+    bands = (kinds == 1) * rng.integers(1, 50, m) + (kinds == 2) * rng.integers(1, 5000, m)
+    low, sums = np.where(kinds == 0, -np.inf, high - bands), grid.T @ cents.T
+    count = ((low <= sums) & (sums <= high)).all(axis=1).sum()
+    scales = [Fraction(10) ** int(rng.choice([0, 0, -2, -5, 3])) for _ in levels]
+    origins, factors = [int(rng.choice([0, 0, 273, -7, 10**4])) for _ in levels], []
+    for own, scale, origin in zip(levels, scales, origins, strict=True):
+        x, even = [float((k + origin) * scale) for k in own.tolist()], (np.diff(own) == 1).all()
+        factors.append(ef.Uniform(x[0], x[-1], step=float(scale)) if even else ef.Discrete(x))
+    matrix = (cents.astype(object) / (100 * np.array(scales))).astype(float)
+    ends = ((end + cents @ origins) / 100 for end in (low, high))
+    with pytest.raises(ValueError, match=f"only {count:,} different"):
+        ef.design(ef.Space(factors, constraints=LinearConstraint(matrix, *ends)), count + 1)
 
 
 def test_a_band_that_is_parallel_to_a_total_in_one_branch_leaves_the_shares():

@@ -15,6 +15,11 @@ use crate::Result;
 const THIN: f64 = 1e-5;
 /// The widths that equalities get, in turn, so that no reduction loses its digits.
 const NARROWING: [f64; 4] = [1e-3, 1e-6, 1e-9, 1e-12];
+/// The last of them where listed values shift an equality, and the coordinates grow as it narrows.
+const SHIFTED: f64 = 1e-6;
+/// The share of its scale by which the simplex method may be wrong about a level.
+const LOOSE: f64 = 1e-5;
+const WIDER: f64 = 1e-8;
 
 /// A form's part in a level.
 #[derive(Debug, Clone)]
@@ -87,9 +92,13 @@ impl Tree {
         let listed = kinds.partition_point(|&kind| kind < Kind::Whole);
         let (mut lattice, mut forms) = (Lattice::new(listed..discrete), given.clone());
         let thin = sites.iter().any(|site| site.thin.is_some());
+        let shifts = |(form, site): (&Form, &Site)| {
+            site.thin.is_some() && form.terms().any(|term| term.0 < listed)
+        };
+        let finest = SHIFTED * f64::from(given.iter().zip(&sites).any(shifts));
         for &share in &NARROWING[if thin { 0 } else { 3 }..] {
             narrow(&mut sites, share);
-            if listed < discrete {
+            if listed < discrete && share >= finest {
                 lattice.reduce(&Guide::new(&forms, &sites, |_| false, n, work)?, work)?;
                 for (form, old) in forms.iter_mut().zip(&given) {
                     work.spend(n * (2 + old.terms().count()))?;
@@ -173,7 +182,13 @@ impl Tree {
         let mut point = level.thickness;
         if let Some(tableau) = path.tableau.as_mut().filter(|_| k + 1 < self.levels.len()) {
             let low = tableau.extreme(k, -1.0, work)?;
-            let off = 100.0 * TOLERANCE * tableau.scale(k);
+            // A level too many costs only a dead end.
+            let share = if k < self.discrete {
+                LOOSE
+            } else {
+                100.0 * TOLERANCE
+            };
+            let off = share * tableau.scale(k);
             cut(low, tableau.extreme(k, 1.0, work)?, off.max(point));
             point = point.max(off);
         }
@@ -454,13 +469,16 @@ fn relaxation(
             [(k, _)] if order[k] == f => {}
             _ => {
                 rows.push(form.rates.clone());
-                limits.push((low, high, slack));
+                let stepped = form.terms().all(|term| !bounds.is_range(order[term.0]));
+                limits.push((low, high, slack, stepped));
             }
         }
     }
     let mut tableau = Tableau::new(&columns, &rows);
-    for (v, (low, high, tolerance)) in (n..).zip(limits) {
-        let off = (tolerance - TOLERANCE * tableau.scale(v)).max(0.0);
+    for (v, (low, high, slack, stepped)) in (n..).zip(limits) {
+        // Levels may meet a row in a single point, which rounding must not close.
+        let share = if stepped { WIDER } else { -TOLERANCE };
+        let off = (slack + share * tableau.scale(v)).max(0.0);
         tableau.bound(v, low - off, high + off);
     }
     for (k, &(low, high)) in ends.iter().enumerate() {
@@ -471,7 +489,7 @@ fn relaxation(
     }
     for (k, (low, high)) in ends.iter_mut().enumerate() {
         if (*high - *low).is_infinite() {
-            let off = 1e-6 * tableau.scale(k);
+            let off = LOOSE * tableau.scale(k);
             *low = low.max((tableau.extreme(k, -1.0, work)? - off).ceil());
             *high = high.min((tableau.extreme(k, 1.0, work)? + off).floor());
             tableau.bound(k, *low, *high);
