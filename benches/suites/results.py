@@ -18,6 +18,7 @@ from responses import ANY_SIZE, FURTHER, RESPONSES, ROUGH, Response
 from scores import closest
 
 FILE = "shell.png"
+NORMAL = "evenfill, `design` of normal inputs"
 SMALL_GOALS = (0.92, 0.90, 0.32, 0.48, 0.70), (1.25, 1, 1, 1, 1)
 LARGE_GOALS = (None, 1, 0.52, 0.54, 0.78), (None, 1, 1, 1, 1)
 
@@ -33,6 +34,7 @@ MAKERS: dict[str, worth.Maker] = {
     **{
         name: peers.PEERS[name] for name in ("egobox", "SMT ese", "OpenTURNS C2", "SciPy random-cd")
     },
+    NORMAL: lambda n, d, seed: ef.design([ef.Normal(0, 1)] * d, n, rng=seed).unit,
     "scrambled Sobol": worth.sobol,
     "plain": worth.plain,
 }
@@ -79,7 +81,7 @@ def against_peers(count: int, seeds: int) -> Table:
         "Design",
     )
     cases = [(response, 10 * response.d) for response in FURTHER[:count]]
-    for name in list(MAKERS)[:-1]:
+    for name in [name for name in MAKERS if name not in (NORMAL, "plain")]:
         found.add(name, *cells(name, cases, seeds, 2, SMALL_GOALS if name == "evenfill" else None))
     return found
 
@@ -113,18 +115,20 @@ def large(sizes: Sequence[tuple[int, int]], count: int, seeds: int) -> Table:
             goals = LARGE_GOALS if name == "evenfill" else None
             found.add(f"{n:,} x {d}, {name}", *cells(name, cases, seeds, 1, goals))
             found.add(f"{n:,} x {d}, {name}, rough", *cells(name, rough, seeds, 0, None))
+        normal = [case for case in cases if case[0].name.startswith("normal")] or cases
+        found.add(f"{n:,} x {d}, {NORMAL}", *cells(NORMAL, normal, seeds, 0, None))
     return found
 
 
 def huge(sizes: Sequence[tuple[int, int]], count: int) -> Table:
     found = Table(
         "Tens of thousands of runs, over scrambled Sobol",
-        "The same smooth responses; 4 seeds, each in 2 orientations, against 2²¹ Sobol points.",
+        "The same smooth responses; 4 seeds, each in 6 orientations, against 2²¹ Sobol points.",
         ["n x d", *worth.TASKS[2:]],
     )
     for n, d in sizes:
         made = [
-            list(worth.orientations([MAKERS[name](n, d, seed) for seed in range(4)], 2))
+            list(worth.orientations([MAKERS[name](n, d, seed) for seed in range(4)], 6))
             for name in ("evenfill", "scrambled Sobol")
         ]
         parts, ratios = np.split(worth.sobol(2**21, d, 1000), 128), []

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 import evenfill as ef
 import worth
 from harness import Options, Table, at_least, at_most
-from scores import centred, closest
+from scores import closest, ranks
 
 ROWS = [*(round(10 ** (k / 6)) for k in range(6, 32)), 200_000]
 CELLS = 4_000_000
@@ -24,10 +23,12 @@ def measures(points: np.ndarray) -> np.ndarray:
     return np.array([discrepancy, closest(points)])
 
 
-@functools.cache
-def of_sobol(n: int, d: int) -> np.ndarray:
-    seeds = range(9 if n <= 2000 else 3)
-    return np.median([measures(centred(worth.sobol(n, d, seed))) for seed in seeds], axis=0)
+def over_sobol(points: np.ndarray) -> np.ndarray:
+    """Sobol's points take the design's own values, by their ranks."""
+    values, seeds = np.sort(points, axis=0), range(9 if len(points) <= 2000 else 3)
+    orders = (ranks(worth.sobol(*points.shape, seed)) for seed in seeds)
+    theirs = [measures(np.take_along_axis(values, order, axis=0)) for order in orders]
+    return measures(points) / np.median(theirs, axis=0)
 
 
 def criterion(name: str) -> Maker:
@@ -39,13 +40,12 @@ def doubled(n: int, d: int) -> np.ndarray:
 
 
 def with_levels(n: int, d: int) -> np.ndarray:
-    """The ranges of a design that has an integer too."""
-    return ef.design([(0, 1)] * d + [ef.Integer(1, 4)], n, rng=n).unit[:, :d]
+    return ef.design([(0, 1)] * (d - 1) + [ef.Integer(1, 4)], n, rng=n).unit
 
 
 def worst(make: Maker, rows: Sequence[int], d: int, goals: bool) -> list[object]:
     """The highest CL2² and the lowest distance over Sobol's, where those are, and the medians."""
-    ratios = np.array([measures(make(n, d)) / of_sobol(n, d) for n in rows])
+    ratios = np.array([over_sobol(make(n, d)) for n in rows])
     high, low = np.nanargmax(ratios[:, 0]), ratios[:, 1].argmin()
     cl2, distance = ratios[high, 0], ratios[low, 1]
     return [
@@ -89,7 +89,7 @@ def run(options: Options) -> list[Table]:
     if options.quick:
         rows, narrow, wide = ROWS[:5], [2], [20]
     others = {name: criterion(name) for name in ("allround", "maximin", "cl2", "maxpro")}
-    others |= {"doubled by `augment`": doubled, "beside an integer": with_levels}
+    others |= {"doubled by `augment`": doubled, "with an integer": with_levels}
     return [
         floor({"the default": criterion("representative")}, rows, narrow),
         correlations(rows, wide),
