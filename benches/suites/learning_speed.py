@@ -66,10 +66,10 @@ def against_scikit_learn(responses: list[Response], n: int) -> Table:
     return table
 
 
-def questions(n: int) -> Table:
+def questions(n: int, repeats: int) -> Table:
     table = Table(
         f"Questions at {n} x 10",
-        "The median of five, each on a new model whose notes are known.",
+        f"The median of {repeats}, each on a new model whose notes are known.",
         ["Call", "Milliseconds"],
     )
     x = ef.lhs(n, 10, rng=0)
@@ -85,7 +85,7 @@ def questions(n: int) -> Table:
     noting = []
     for name, (call, target) in calls.items():
         times = []
-        for _ in range(5):
+        for _ in range(repeats):
             model = ef.fit(x, y)
             noting.append(timed(lambda model=model: model.notes)[1])
             times.append(timed(functools.partial(call, model))[1])
@@ -115,5 +115,5 @@ def many_runs(n: int) -> Table:
 
 def run(options: Options) -> list[Table]:
     if options.quick:
-        return [against_scikit_learn(TEN[2:3], 40), questions(20), many_runs(40)]
-    return [against_scikit_learn(TEN, 200), questions(100), many_runs(2000)]
+        return [against_scikit_learn(TEN[2:3], 40), questions(20, 1), many_runs(40)]
+    return [against_scikit_learn(TEN, 200), questions(100, 5), many_runs(2000)]

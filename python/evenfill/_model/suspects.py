@@ -24,14 +24,11 @@ this share of the response's deviation."""
 
 def find_suspects(posterior: Posterior, noise: bool) -> dict[int, float]:
     """For each suspect among the posterior's runs, the y that the others predict."""
-    x, y, layout = (
-        posterior.data.x[posterior.data.place],
-        posterior.y,
-        posterior.process.kernel.layout,
-    )
+    place, y, layout = posterior.data.place, posterior.y, posterior.process.kernel.layout
+    x = posterior.data.x[place]
 
     def without(out: NDArray[np.bool_]) -> Posterior | None:
-        if len(np.unique(posterior.data.place[~out])) < _FEWEST or not np.ptp(y[~out] / 2):
+        if len(np.unique(place[~out])) < _FEWEST or not np.ptp(y[~out] / 2):
             return None
         return Posterior(layout, posterior.typical, x[~out], y[~out], noise)
 
@@ -46,9 +43,8 @@ def find_suspects(posterior: Posterior, noise: bool) -> dict[int, float]:
         worst = np.flatnonzero(~out)[surprise.argmax()]
         # A failure's marker comes with its repeats.
         same = y == y[worst]
-        others = y[~(out | same)][
-            np.unique(posterior.data.place[~(out | same)], return_index=True)[1]
-        ]
+        kept = ~(out | same)
+        others = y[kept][np.unique(place[kept], return_index=True)[1]]
         # Among a few levels, or on a plateau, the surprising runs are those that show its edge.
         if not (_are_rare(others) and same.mean() <= _STATE) and not _is_far(y[worst], others):
             break
