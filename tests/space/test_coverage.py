@@ -137,6 +137,12 @@ def test_a_band_that_is_parallel_to_a_total_in_one_branch_leaves_the_shares():
     assert (drawn[:, 0] == 0).mean() == pytest.approx(1 / 1.85, abs=0.03)
 
 
+def test_parallel_rows_that_contradict_do_so_beside_a_parallel_total():
+    rows = LinearConstraint([[1, 1], [-2, -2], [4, 4]], [1.2, -1.6, 4], [2, 0, 4])
+    with pytest.raises(ValueError, match="no run is feasible"):
+        ef.Space([(0, 1)] * 2, constraints=rows).sample(1)
+
+
 def test_a_slanted_thin_box_under_long_rows_is_drawn_uniformly():
     rng = np.random.default_rng(0)
     matrix, widths = stats.ortho_group.rvs(50, random_state=rng), np.geomspace(1e-6, 0.1, 50)

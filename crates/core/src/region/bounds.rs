@@ -49,7 +49,9 @@ impl Bounds {
                     }
                     let times = *kept / other.2;
                     let (a, b) = (other.0.low * times, other.0.high * times);
-                    (own.low, own.high) = (own.low.max(a.min(b)), own.high.min(a.max(b)));
+                    // By the sign and not by their size, as rows that contradict leave low > high.
+                    let (low, high) = if times > 0.0 { (a, b) } else { (b, a) };
+                    (own.low, own.high) = (own.low.max(low), own.high.min(high));
                     sizes[*r] = sizes[*r].max(other.1 * times.abs());
                 }
             }
