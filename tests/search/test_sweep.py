@@ -56,9 +56,9 @@ def test_every_criterion_beats_sobol_points_by_its_own_measure(criterion, n, d):
     assert discrepancy < 1 or criterion in ("maximin", "maxpro")
 
 
-@pytest.mark.parametrize(("n", "d"), [(1000, 2), (1000, 4)])
-def test_a_doubled_design_is_nearly_as_even(n, d):
-    discrepancy, distance = over_sobol(ef.augment(ef.optimal_lhs(n, d, rng=0), n, rng=1))
+@pytest.mark.parametrize(("m", "n", "d"), [(600, 600, 2), (2000, 1000, 2), (3000, 1000, 3)])
+def test_an_augmented_design_is_nearly_as_even(m, n, d):
+    discrepancy, distance = over_sobol(ef.augment(ef.optimal_lhs(m, d, rng=0), n, rng=1))
     assert discrepancy < 1.8
     assert distance > 1.2
 

@@ -35,7 +35,8 @@ impl Balance {
         let moments = Moments::new(values, most_moments(values), job)?;
         // The more moments a value has to serve, the further they are from independent.
         let crowding = moments.count() as f64 / (values.free() * values.d) as f64;
-        let share = values.n as f64 / values.free() as f64 / (1.0 + 2.0 * crowding);
+        // The free rows answer for the fixed ones too, as far as short steps can.
+        let share = (values.n as f64 / values.free() as f64).min(3.0) / (1.0 + 2.0 * crowding);
         Ok(Some(Self {
             moments,
             radii: Radii::new(values, [1.0; 3], job)?,

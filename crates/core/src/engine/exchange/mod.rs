@@ -112,8 +112,9 @@ impl Problem {
         let Starts::Net(weight) = self.tuning.starts else {
             return None;
         };
-        // Among many more fixed rows, where the free ones stand to each other matters little.
-        (self.is_free() && 2 * self.values.free() > self.values.fixed).then_some(weight)
+        // A net knows nothing of fixed rows, so it helps only if the free ones are many.
+        let (free, fixed) = (self.values.free(), self.values.fixed);
+        (self.is_free() && (fixed == 0 || free > 200 + fixed / 20)).then_some(weight)
     }
 
     /// Whether the search is the default one, and may make any move.
@@ -250,7 +251,13 @@ impl<'a> Engine for &'a Problem {
         }
         if let Some(weight) = self.net().filter(|_| self.shuffle && !self.is_trivial()) {
             settle::arrange(self, weight, &mut design, &mut rng, clock, job)?;
-            origin = Origin::Shaped;
+            // Beside fixed rows the net is only a floor, if a search can be set up at all.
+            let is_floor = self.values.fixed > 0 && cost::score(self) < 0.5;
+            origin = if is_floor {
+                Origin::Random
+            } else {
+                Origin::Shaped
+            };
         }
         job.check()?;
         if self.shuffle && origin == Origin::Given {
