@@ -293,6 +293,16 @@ def test_runs_near_a_threshold_give_a_rare_probability_of_two_modes(seed):
     assert models["y"].probability(above=1).value == pytest.approx(true, rel=0.1)
 
 
+def test_rounding_errors_do_not_grow_over_a_long_batch():
+    x = ef.lhs(60, 2, rng=0)
+    process = ef.fit(x, x[:, 0] + x[:, 1] ** 2)._posterior.process
+    belief = Belief(process, ef.lhs(300, 2, rng=1) - 0.5, 300)
+    # A covariance that is off by more than its jitter, as one with a huge trend is.
+    belief._explained[: len(x)] *= 1 + 1e-6
+    before = belief.variance
+    assert all((belief.take(row) ** 2 <= 1.001 * before).all() for row in range(300))
+
+
 def test_limits_alone_put_the_runs_where_they_hold():
     x = ef.lhs(15, 2, rng=0)
     models = ef.fit(x, {"y": np.sin(6 * x[:, 0]) * x[:, 1], "size": x.sum(axis=1)})

@@ -91,7 +91,9 @@ class Belief:
         before, trend = self._explained[: self._known], self._features[row, None] @ self._features.T
         prior = self._kernel.stationary(self._x[row, None], self._x, trend)[0]
         new: Floats = (prior - before[:, row] @ before) / np.sqrt(self.variance[row] + self.noise)
-        self._explained[self._known] = new
+        # No correlation passes 1. Where all is known, rounding errors would grow from run to run.
+        deviation = np.sqrt(self.variance)
+        self._explained[self._known] = np.clip(new, -deviation, deviation, out=new)
         self._known += 1
         self.variance = np.maximum(self.variance - new**2, self._process.jitter)
         return new

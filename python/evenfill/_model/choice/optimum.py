@@ -60,9 +60,8 @@ class Improvement(Goal):
         # A run tells little where the noise is far above what is unknown (Huang et al. 2006).
         told = -np.expm1(-0.5 * np.log1p(variance / self._belief.noise))
         excess = _log_excess((self._least - self._slight - self._mean) / deviation)
-        return np.asarray(
-            np.log(deviation * told) + np.logaddexp(excess, np.log(_SURPRISE)), np.float64
-        )
+        scores: Floats = np.log(deviation * told) + np.logaddexp(excess, np.log(_SURPRISE))
+        return scores
 
     def take(self, row: int, within: bool) -> None:
         self._belief.take(row)
@@ -121,15 +120,11 @@ class Optimum(Improvement):
         best = search.descend(start, [objective], radius=radius)
         if not search.limits:
             return best[None]
-        # The widest margin goes with a shorter step, for when the models are still far off.
-        short = (
-            np.abs(np.diff(search.moves.positions(np.array([start, best])), axis=0)).max(initial=0)
-            / 3
-        )
         found = [search.descend(best, [objective], m, radius, steps=False) for m in _MARGINS[:-1]]
-        return np.array(
-            [*found, search.descend(start, [objective], _MARGINS[-1], short + 1e-3, steps=False)]
-        )
+        # The widest margin goes with a shorter step, for when the models are still far off.
+        step = np.ptp(search.moves.positions(np.array([start, best])), axis=0).max(initial=0)
+        found.append(search.descend(start, [objective], _MARGINS[-1], step / 3 + 1e-3, steps=False))
+        return np.array(found)
 
 
 def _log_excess(u: Floats) -> Floats:

@@ -33,7 +33,7 @@ class Goal(ABC):
         self.search = search
 
     def proposals(self, n: int) -> Floats:
-        """Runs that a batch of `n` is to begin with, unscored."""
+        """Runs that a batch of `n` is to begin with, unscored. They must be fresh."""
         return self.search.pending[:0]
 
     def candidates(self, size: int, n: int) -> Floats:
@@ -141,9 +141,8 @@ class Search:
         """The `run`, moved by random sums of the rows of `steps`, which are changes of position."""
         moves, generator, runs = self.moves, self.generator, np.tile(run, (size, 1))
         sums = generator.standard_normal((size, len(steps))) @ steps
-        sums *= (
-            10 ** generator.uniform(-1, 0.2, (size, 1)) * moves.free(run[None])[:, moves.numbers]
-        )
+        free = moves.free(run[None])[:, moves.numbers]
+        sums *= 10 ** generator.uniform(-1, 0.2, (size, 1)) * free
         return moves.moved(runs, moves.positions(run[None]) + sums)
 
     def descend(
@@ -188,6 +187,6 @@ class Search:
 
     def _allowed(self, runs: Floats, berth: float) -> NDArray[np.bool_]:
         allowed, failures = self.domain.space.inside(runs, EQUAL), self.study.failures
-        return (
-            allowed & ~failures.near(self.domain.coordinates(runs), berth) if failures else allowed
-        )
+        if failures:
+            allowed &= ~failures.near(self.domain.coordinates(runs), berth)
+        return allowed

@@ -49,6 +49,7 @@ class Threshold(LessVariance):
         keys = doubt + search.generator.gumbel(size=len(x))
         rows = np.argsort(-keys)[:size]
         shares = np.exp(np.maximum(doubt[rows], keys[rows[-1]]) - keys[rows[0]])
+        # The candidates may be more than the targets that this response has room for.
         few = search.generator.permutation(len(rows))[: max(TARGETS // len(self._thresholds), 16)]
         shares = shares[few] / shares[few].sum()
         self.targets.append(Targets(process, x[rows[few]], shares / process.variance(x[rows[few]])))

@@ -39,6 +39,7 @@ class LessVariance(Goal):
             belief.covariances(targets.x) * np.sqrt(targets.weights)
             for belief, targets in zip(self._beliefs, self.targets, strict=True)
         ]
+        self._deviations = [np.sqrt(p.variance(at) * weights) for p, at, weights in self.targets]
 
     def scores(self) -> Floats:
         cuts = (
@@ -53,6 +54,8 @@ class LessVariance(Goal):
         for k, belief in enumerate(self._beliefs):
             covariances = self._covariances[k]
             own = covariances[row] / np.sqrt(belief.variance[row] + belief.noise)
+            # As in `Belief.take`.
+            own = np.clip(own, -self._deviations[k], self._deviations[k])
             self._covariances[k] = dger(
                 -1, own, belief.take(row), a=covariances.T, overwrite_a=True
             ).T
