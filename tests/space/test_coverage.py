@@ -143,6 +143,12 @@ def test_parallel_rows_that_contradict_do_so_beside_a_parallel_total():
         ef.Space([(0, 1)] * 2, constraints=rows).sample(1)
 
 
+def test_a_branch_that_an_order_pinches_to_a_point_gets_no_share():
+    factors = [ef.OneOf(0, (2, 3)), (0, 1), ef.OneOf(0, (1, 2))]
+    rules = [ef.Ordered(["x0", "x1", "x2"]), ef.Linear({"x1": 1}, high=0.01)]
+    assert ef.Space(factors, constraints=rules).sample(500, rng=0)[:, 2].min() >= 1
+
+
 def test_a_slanted_thin_box_under_long_rows_is_drawn_uniformly():
     rng = np.random.default_rng(0)
     matrix, widths = stats.ortho_group.rvs(50, random_state=rng), np.geomspace(1e-6, 0.1, 50)

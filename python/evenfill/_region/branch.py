@@ -30,6 +30,8 @@ _EVEN_UP_TO = 12
 """In more dimensions a pool of Halton points is no more even than a random one."""
 SEARCH = 50_000
 """The draws in which one of several branches must show a feasible run."""
+_FACE = 1e-13
+"""What a branch counts beside the others if two inequalities pinch it to a face."""
 SOLVED = 10**6
 """The numbers that the core draws before the share that functions leave is judged."""
 
@@ -167,15 +169,23 @@ class Branch:
         draw = self.source(np.random.default_rng(0), even=True)
         return len(by_rejection(draw, len(self.axes), 0, 1, SEARCH, first=64)) > 0
 
-    @property
+    @cached_property
     def rank(self) -> int:
-        """The number of independent equalities on its ranges."""
-        return self._region.rank if self._region else 0
+        """The number of independent equalities that were given on its ranges."""
+        if not self._region or not self._region.rank:
+            return 0
+        matrix, low, high = self.rows
+        ranges = [k for k in self._solved if self.axes[k].margin.kind == "range"]
+        own = matrix[low == high][:, ranges]
+        for side in (0, 1):
+            own = own / np.abs(own).max(axis=side, keepdims=True, initial=1e-300)
+        return min(int(np.linalg.matrix_rank(own)), self._region.rank) if own.size else 0
 
     def log_mass(self, draws: float, generator: np.random.Generator) -> float:
         """Of the probability or density that the rows hold, as exact as so many draws show it."""
         assert self._region is not None
-        return self.ties.log_mass(self._region, draws, generator)
+        pinched = self._region.rank - self.rank
+        return self.ties.log_mass(self._region, draws, generator) + pinched * math.log(_FACE)
 
     def _drawer(self, generator: np.random.Generator, *, even: bool) -> Callable[[int], Floats]:
         """Draws from the axes' distributions: independent, or `even` ones from a sequence."""

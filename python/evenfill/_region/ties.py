@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -95,7 +96,8 @@ class Ties:
             ]
             matrix = np.zeros((len(rows), len(self.names) + 1))
             for line, (terms, _, _) in zip(matrix, rows, strict=True):
-                line[[self._index.get(name, -1) for name in terms]] = list(terms.values())
+                places = np.fromiter(map(self._index.get, terms, itertools.repeat(-1)), np.intp)
+                line[places] = np.fromiter(terms.values(), np.float64)
             low, high = (np.array([row[side] for row in rows], np.float64) for side in (1, 2))
             self._systems[names] = System(matrix[:, :-1], low, high)
         return self._systems[names]
