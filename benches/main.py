@@ -15,7 +15,7 @@ from pathlib import Path
 from harness import Options, Table, duration
 
 SUITES = sorted(path.stem for path in (Path(__file__).parent / "suites").glob("[!_]*.py"))
-PACKAGES = ("numpy", "scipy", "egobox", "smt", "openturns", "pydoe", "scikit-learn")
+PACKAGES = ("numpy", "scipy", "egobox", "smt", "openturns", "pydoe", "scikit-learn", "optuna")
 
 
 def processor() -> str:
