@@ -60,3 +60,10 @@ def test_too_many_points_for_a_search_still_keep_apart_and_integrate_well(d):
     assert closest(points) > 1.2 * closest(sobol)
     # Independent points would miss this mean of 1 by about 0.004.
     assert abs((0.5 + points).prod(axis=1).mean() - 1) < 1e-4
+
+
+@pytest.mark.parametrize("criterion", ["representative", "allround", "maximin", "cl2", "maxpro"])
+@pytest.mark.parametrize(("n", "d"), [(100, 2), (1000, 4), (5000, 3)])
+def test_the_order_of_the_rows_follows_no_column(criterion, n, d):
+    points = ef.optimal_lhs(n, d, criterion=criterion, effort=0.1, rng=0)
+    assert np.abs(np.corrcoef(np.arange(n), points.T)[0, 1:]).max() < 4 / np.sqrt(n)

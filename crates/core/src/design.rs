@@ -281,6 +281,20 @@ impl<'a> Design<'a> {
         }
     }
 
+    /// Puts the free rows in a random order. The points stay the same.
+    pub fn shuffle_rows(&mut self, rng: &mut Rng) -> Result<()> {
+        let Values { n, fixed, .. } = *self.values;
+        let mut labels = collected(0..n as u32)?;
+        rng.shuffle(&mut labels[fixed..]);
+        for (slots, rows) in self.columns_mut() {
+            for (slot, row) in rows.iter_mut().enumerate() {
+                *row = labels[*row as usize];
+                slots[*row as usize] = slot as u32;
+            }
+        }
+        Ok(())
+    }
+
     pub fn points(&self) -> Result<Points> {
         let Values { n, d, .. } = *self.values;
         let mut points = Points::from_fn(n, d, |row, column| self.value(column, row))?;

@@ -147,6 +147,9 @@ enum Stage<'a> {
 pub struct State<'a> {
     position: Position<'a>,
     origin: Origin,
+    /// The seed of the result's order. A construction's own order follows its columns, which would
+    /// confound a drift, or a study that stops early, with a factor.
+    order: Option<u64>,
     stage: Stage<'a>,
 }
 
@@ -266,6 +269,7 @@ impl<'a> Engine for &'a Problem {
         }
         job.check()?;
         Ok(State {
+            order: (self.shuffle && self.is_free()).then(|| rng.clone().bits()),
             position: Position::new(self, design, moves, rng)?,
             origin,
             stage: Stage::Start,
@@ -321,6 +325,9 @@ impl<'a> Engine for &'a Problem {
         };
         if self.net().is_some() {
             polish(&mut state.stage).ok();
+        }
+        if let Some(seed) = state.order {
+            design.shuffle_rows(&mut Rng::new(seed))?;
         }
         Ok(design)
     }
