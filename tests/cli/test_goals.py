@@ -30,8 +30,9 @@ def figure(text, label):
     return float(re.search(rf"{label} +(\S+?)%?\s", text)[1])
 
 
-def test_a_loop_through_files_ends_at_the_optimum_on_a_limit_in_short_numbers(evenfill):
-    x, goal = X, "--minimize cost --limit 'area >= 1'"
+@pytest.mark.parametrize("seed", [0, 11, 14])
+def test_a_loop_through_files_ends_at_the_optimum_on_a_limit_in_short_numbers(evenfill, seed):
+    x, goal = 0.1 + 3.9 * ef.sobol(16, 2, rng=seed), "--minimize cost --limit 'area >= 1'"
     for batch in range(3):
         outcome = evenfill(SUGGEST + goal + " -n 3", runs=beams(x), f=FACTORS)
         x = np.c_[outcome.column("w"), outcome.column("h")]

@@ -21,7 +21,7 @@ _COARSEST = 1e-4
 _OF_GAP = 1e-3
 """And by this much of the way to the nearest run, so digits grow as runs close in on an optimum."""
 _OF_MARGIN = 0.1
-"""It moves a prediction toward a limit by at most this much of the way, or of its error."""
+"""It moves a prediction toward a limit by at most this much of the way."""
 _EXACT = 1e-12
 
 
@@ -58,23 +58,23 @@ def _shortened(study: Study, goal: Goal, new: Floats) -> Floats:
         barred = stepped | (rounded < low) | (rounded > high)
         moved = abs(spec.unit(np.where(barred, new, rounded)) - unit)
         roundings.append((rounded, np.where(barred, np.inf, moved)))
-    margins, stderr = _margins(study, goal, new)
-    spare = _OF_MARGIN * np.maximum(abs(margins), stderr)
+    margins = _margins(study, goal, new)
+    spare = _OF_MARGIN * abs(margins)
     # Rounded terms often keep their total; those that do not are tried with another digit.
     for tighter in 10.0 ** np.arange(-11, 1):
         trial = new
         for rounded, moved in roundings:
             trial = np.where(moved <= tighter * room, rounded, trial)
-        lost = margins - _margins(study, goal, trial)[0]
+        lost = margins - _margins(study, goal, trial)
         kept = spec.inside(trial, _EXACT) & (lost <= spare).all(axis=0)
         short[kept] = trial[kept]
     return short
 
 
-def _margins(study: Study, goal: Goal, new: Floats) -> tuple[Floats, Floats]:
-    """For each limit and run, how far within it the prediction is, and its standard error."""
-    margins, stderr = np.empty((2, len(goal.limits), len(new)))
+def _margins(study: Study, goal: Goal, new: Floats) -> Floats:
+    """For each limit and run, how far within it the prediction is."""
+    margins = np.empty((len(goal.limits), len(new)))
     for k, (name, (low, high)) in enumerate(goal.limits.items()):
-        y, stderr[k] = study.models[name].predict(new, std=True)
+        y = study.models[name].predict(new)
         margins[k] = np.minimum(y - low, high - y)
-    return margins, stderr
+    return margins

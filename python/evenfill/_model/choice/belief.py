@@ -59,7 +59,11 @@ class Limit(NamedTuple):
             row = np.square(process.data.x - x).sum(axis=1).argmin()
             run = process.data.x[row, None]
             miss = process.mean(run)[0] - process.latent[row]
-            variance = max(variance - process.variance(run)[0], 1e-4 * variance) + miss**2
+            # If that run just broke the limit, the next would creep toward it from the same side.
+            broke = max(self.low - process.latent[row], process.latent[row] - self.high, 0)
+            broke = min(broke, float(np.sqrt(variance)))
+            variance = max(variance - process.variance(run)[0], 1e-4 * variance)
+            variance += miss**2 + (2 * broke) ** 2
         margin = min(errors * float(np.sqrt(variance)), (self.high - self.low) / 2.5)
         return Limit(self.process, self.low + miss + margin, self.high + miss - margin)
 
