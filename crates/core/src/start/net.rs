@@ -3,8 +3,7 @@
 //! Each binary digit of a column is the parity of some bits of the row's number. Over the
 //! scramblings, the mean squared discrepancy is a sum over the n differences of two numbers, so one
 //! Walsh transform prices every possible digit at once, and the best is taken. A column costs
-//! O(n log n), and n need not be a power of two. Compare Ebert, Kritzer, Osisiogu and Stepaniuk's
-//! digit-by-digit construction of polynomial lattices.
+//! O(n log n), and n need not be a power of two.
 
 use fearless_simd::dispatch;
 
