@@ -184,6 +184,21 @@ def test_the_stepped_pressure_vessel_reaches_its_published_cost():
     assert cost == pytest.approx([6059.714], rel=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_runs_a_hair_past_a_limit_are_followed_by_one_clearly_within_it(seed):
+    def responses(x):
+        return {"cost": x.sum(axis=1), "area": x.prod(axis=1)}
+
+    # The least cost is 1, at (0.5, 0.5).
+    misses = 0.5 - 1e-7 + np.outer([-1e-5, 0, 1e-5], [1, -1])
+    x = np.vstack([ef.lhs(16, 2, rng=seed), misses])
+    goal = {"minimize": "cost", "limits": {"area": (0.25, None)}}
+    models = ef.fit(x, responses(x))
+    gap = x[models.best(**goal)[0]].sum() - 1
+    new = responses(models.suggest(4, **goal, rng=0))
+    assert ((new["area"] > 0.25 + gap / 1000) & (new["cost"] < 1 + gap / 10)).any()
+
+
 def test_it_goes_on_when_no_run_meets_the_limits():
     def simulate(a, b):
         return {"cost": a + b, "miss": np.hypot(a - 0.7, b - 0.6) ** 2}

@@ -50,9 +50,9 @@ class Limit(NamedTuple):
             log += np.log(np.maximum(-np.expm1(beyond - log), 1e-12))
         return log
 
-    def tightened(self, x: Floats, errors: float) -> Limit:
-        """By so many standard errors at the one point `x`."""
-        process = self.process
+    def tightened(self, x: Floats, errors: float, blur: float = 0) -> Limit:
+        """By so many standard errors at the one point `x`, whose place is uncertain by `blur`."""
+        process, slopes = self.process, np.empty_like(x)
         variance, miss = process.variance(x)[0], 0.0
         if not process.noise:
             # Beside a run the variance is all jitter, and the error is the mean's miss at that run.
@@ -64,6 +64,9 @@ class Limit(NamedTuple):
             broke = min(broke, float(np.sqrt(variance)))
             variance = max(variance - process.variance(run)[0], 1e-4 * variance)
             variance += miss**2 + (2 * broke) ** 2
+        if blur:
+            process.mean(x, slopes)
+            variance += np.square(blur * slopes).sum()
         margin = min(errors * float(np.sqrt(variance)), (self.high - self.low) / 2.5)
         return Limit(self.process, self.low + miss + margin, self.high + miss - margin)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,10 @@ _LEADERS, _DECAY = 5, 0.6
 
 _MARGINS = (1, 0.2, 3)
 """The standard errors by which the limits are tightened, so that some proposal meets them."""
+
+_YIELDED = 0.02
+"""The share of a predicted gain that is given up to keep clear of the limits. Standard errors alone
+shrink to rounding errors, and then batch after batch can miss a limit by a hair."""
 
 _SURPRISE = 1e-6
 """Every run is expected to gain this share of its standard error, since models can be wrong. So
@@ -120,11 +125,20 @@ class Optimum(Improvement):
         best = search.descend(start, [objective], radius=radius)
         if not search.limits:
             return best[None]
-        found = [search.descend(best, [objective], m, radius, steps=False) for m in _MARGINS[:-1]]
+        descend = partial(search.descend, steps=False, blur=self._blur(objective, start, best))
+        found = [descend(best, [objective], margin, radius) for margin in _MARGINS[:-1]]
         # The widest margin goes with a shorter step, for when the models are still far off.
         step = np.ptp(search.moves.positions(np.array([start, best])), axis=0).max(initial=0)
-        found.append(search.descend(start, [objective], _MARGINS[-1], step / 3 + 1e-3, steps=False))
+        found.append(descend(start, [objective], _MARGINS[-1], step / 3 + 1e-3))
         return np.array(found)
+
+    def _blur(self, objective: Objective, start: Floats, end: Floats) -> float:
+        """How far from `end` a run may lie, for `_YIELDED` of the gain and of the way."""
+        x = self.search.domain.coordinates(np.array([start, end]))
+        slopes = np.empty_like(x)
+        before, after = objective.sign * objective.surface.mean(x, slopes)
+        reach = np.maximum(before - after, 0) / (np.linalg.norm(slopes[1]) + 1e-9)
+        return _YIELDED * float(min(reach, np.linalg.norm(x[1] - x[0])))
 
 
 def _log_excess(u: Floats) -> Floats:

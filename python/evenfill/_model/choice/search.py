@@ -153,12 +153,13 @@ class Search:
         radius: float = np.inf,
         *,
         steps: bool = True,
+        blur: float = 0,
     ) -> Floats:
-        """The best run near `start`, with each limit tightened by `margin` standard errors."""
+        """The best run near `start`, with each limit tightened: see `Limit.tightened`."""
         limits = self.limits
         if margin:
             x = self.domain.coordinates(start[None])
-            limits = [limit.tightened(x, margin) for limit in limits]
+            limits = [limit.tightened(x, margin, blur) for limit in limits]
         end = Descent(self.moves, start, objectives, limits, radius).run(steps=steps)
         # The descent knows neither the users' functions nor where runs fail, so go back to them.
         for _ in range(0 if self._safe(end[None])[0] else 2):
