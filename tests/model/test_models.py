@@ -114,9 +114,16 @@ def test_bad_input_is_refused(y, options, message):
         ef.fit(X, y, **options)
 
 
-def test_a_fit_leaves_the_threads_of_the_linear_algebra_as_they_were():
-    ef.fit(X, Y)
+@pytest.mark.parametrize("n", [24, 256])
+def test_fits_in_turn_and_in_threads_are_right_and_leave_the_linear_algebra_as_it_was(n):
+    def responses(x):
+        return {"sum": x.sum(axis=1), "product": x.prod(axis=1)}
+
+    x = ef.sobol(n, 2, rng=0)
+    predicted = ef.fit(x, responses(x)).predict(NEW)
+    for name, true in responses(NEW).items():
+        np.testing.assert_allclose(predicted[name], true, atol=0.01)
     with threadpoolctl.threadpool_limits(2, user_api="blas"):
         before = threadpoolctl.threadpool_info()
-        ef.fit(X, Y)
+        ef.fit(x, responses(x))
         assert threadpoolctl.threadpool_info() == before

@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 
 MAX_FACTORS = 200
 
+_SHARED = 128
+"""With fewer runs a fit is mostly short calls, and threads lose more to the GIL than they gain."""
+
 _MEMORY = 2**25
 """The limit on n² times the fits that run at once. Each takes about 70 n² bytes."""
 
@@ -122,7 +125,7 @@ def fit(
 
 def _on_all_cores(study: Study, responses: list[Response]) -> list[Model]:
     workers = min(_args.workers(-1), len(responses), max(_MEMORY // len(study.x) ** 2, 1))
-    if workers == 1:
+    if workers == 1 or len(study.x) < _SHARED:
         return [Model(study, response) for response in responses]
     pool = ThreadPoolExecutor(workers)
     try:
